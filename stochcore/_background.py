@@ -1,11 +1,14 @@
 """Ctrl-C during one long call of NumPy or SciPy, which never looks for it."""
 
+import contextlib
+import queue
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, wait
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
+
+_SECONDS_BETWEEN_LOOKS = 0.05
 
 
 def interruptibly(work: Callable[[], T], *, is_long: bool) -> T:
@@ -15,17 +18,26 @@ def interruptibly(work: Callable[[], T], *, is_long: bool) -> T:
     """
     if not is_long:
         return work()
-    outcome: Future[T] = Future()
+    outcome: queue.SimpleQueue[tuple[Any, BaseException | None]] = queue.SimpleQueue()
 
     def run() -> None:
         try:
-            outcome.set_result(work())
+            outcome.put((work(), None))
         except BaseException as error:
-            outcome.set_exception(error)
+            outcome.put((None, error))
 
     thread = threading.Thread(target=run, name="stochcore", daemon=True)
     thread.start()
-    while wait([outcome], 0.05).not_done:  # the signal may be delivered to the other thread
-        pass
+    result: T
+    result, error = next_from(outcome)
     thread.join()
-    return outcome.result()
+    if error is not None:
+        raise error
+    return result
+
+
+def next_from(items: queue.SimpleQueue[T]) -> T:
+    """Wait in short spells: a signal that is delivered to another thread does not end a wait."""
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return items.get(timeout=_SECONDS_BETWEEN_LOOKS)

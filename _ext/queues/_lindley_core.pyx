@@ -106,7 +106,7 @@ cdef class Queue:
         """Write the next n waits, and return their sum."""
         cdef const double* gaps = self.gaps.take(self.gap_room, n)
         cdef const double* services = self.services.take(self.service_room, n)
-        poll(&self.unchecked, n)
+        poll(&self.unchecked, 4 * n)
         if self.servers == 1:
             return self.serve_alone(gaps, services, n, waits)
         self.serve_together(gaps, services, n, waits)

@@ -1,4 +1,4 @@
-"""Holding Ctrl-C back while a worker starts."""
+"""Holding Ctrl-C back where it would leave a pool in disorder."""
 
 import contextlib
 import signal
@@ -11,8 +11,8 @@ from typing import Any
 def ctrl_c_put_off() -> Iterator[None]:
     """Answer Ctrl-C only at the end of the block.
 
-    Python ignores it in the hooks that run around a fork, and a pool forgets a thread whose start
-    it interrupts.
+    Python ignores it in the hooks that run around a fork, a pool forgets a thread whose start it
+    interrupts, and a future can stay locked.
     """
     handler = signal.getsignal(signal.SIGINT)
     if not callable(handler) or threading.current_thread() is not threading.main_thread():

@@ -2,12 +2,13 @@
 
 import contextlib
 import os
+import queue
 import reprlib
-import weakref
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
+from stochcore._background import next_from
 from stochcore.experiments._chunk import Job, Outcome
 from stochcore.experiments._ctrl_c import ctrl_c_put_off
 from stochcore.experiments._function import FunctionReplicator, holds_gil
@@ -18,6 +19,23 @@ class Pool(NamedTuple):
 
     submit: Callable[[Job, range], Future[Outcome]]
     workers: int
+
+
+class Finishing:
+    """Futures in the order that they finish.
+
+    Ctrl-C within `concurrent.futures.wait` can leave a future locked, and its worker stuck.
+    """
+
+    def __init__(self) -> None:
+        self._finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+
+    def watch(self, future: Future[Outcome]) -> None:
+        with ctrl_c_put_off():
+            future.add_done_callback(self._finished.put)
+
+    def wait(self) -> Future[Outcome]:
+        return next_from(self._finished)
 
 
 def borrow(executor: Any, workers: int | None) -> Pool:
@@ -37,21 +55,10 @@ def borrow(executor: Any, workers: int | None) -> Pool:
 def start(jobs: Sequence[Job], workers: int) -> Iterator[Pool]:
     """Start workers of the kind that the models need, and leave none behind."""
     threads = ThreadPoolExecutor(workers, thread_name_prefix="stochcore")
-    futures: weakref.WeakSet[Any] = weakref.WeakSet()
 
     def submit(*call: Any) -> Future[Outcome]:
         with ctrl_c_put_off():
-            future = threads.submit(*call)
-            futures.add(future)
-        return future
-
-    def shut_down(*, wait: bool) -> None:
-        # Ctrl-C inside `concurrent.futures.wait` can leave a future locked by this thread, and
-        # its worker would then never end.
-        for future in list(futures):
-            while future._condition._is_owned():
-                future._condition.release()
-        threads.shutdown(wait=wait, cancel_futures=True)
+            return threads.submit(*call)
 
     if not any(holds_gil(job.replicator) for job in jobs):
         # A compiled model stops at its next checkpoint, a Numba function not within a replication.
@@ -60,7 +67,7 @@ def start(jobs: Sequence[Job], workers: int) -> Iterator[Pool]:
             yield Pool(lambda job, indices: submit(job.run, indices), workers)
             wait = True
         finally:
-            shut_down(wait=wait)
+            threads.shutdown(wait=wait, cancel_futures=True)
         return
 
     from stochcore.experiments._processes import Processes
@@ -73,7 +80,7 @@ def start(jobs: Sequence[Job], workers: int) -> Iterator[Pool]:
         finished = True
     finally:
         processes.stop(at_once=not finished)
-        shut_down(wait=True)
+        threads.shutdown(cancel_futures=True)
         processes.close()
 
 

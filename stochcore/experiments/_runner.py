@@ -32,7 +32,6 @@ _CHUNK_SECONDS = 0.2
 _LAST_CHUNK_SECONDS = 0.005
 _MAX_GROWTH = 16
 _MOST_WORKERS = 4096  # more is a slip, such as runs given as workers, and would swamp the machine
-_POLL_SECONDS = 0.1  # on Windows, Ctrl-C does not end a wait
 
 
 class Runner(Generic[Name]):
@@ -131,10 +130,11 @@ class Runner(Generic[Name]):
 
     def _spread(self, chunks: Iterator[tuple[Name, range]], pool: "Pool") -> "_Outcomes[Name]":
         """Yield outcomes in the order of the chunks, so that the first failure is the one told."""
-        from concurrent.futures import FIRST_COMPLETED, wait
+        from stochcore.experiments._pools import Finishing
 
         sent: dict[Future[Outcome], tuple[Name, range]] = {}
         running: set[Future[Outcome]] = set()
+        finishing = Finishing()
         try:
             while True:
                 # One chunk waits behind each that runs, so that no worker idles.
@@ -142,11 +142,11 @@ class Runner(Generic[Name]):
                     future = pool.submit(self._jobs[work[0]], work[1])
                     sent[future] = work
                     running.add(future)
+                    finishing.watch(future)
                 if not sent:
                     return
-                for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
-                    running.remove(future)
-                    self._record(*sent[future], future.result())
+                running.remove(future := finishing.wait())
+                self._record(*sent[future], future.result())
                 for future in list(itertools.takewhile(lambda f: f not in running, sent)):
                     name, chunk = sent.pop(future)
                     yield name, chunk, future.result()

@@ -7,7 +7,6 @@ import gc
 import math
 import numbers
 import signal
-import time
 import warnings
 from collections.abc import Mapping
 
@@ -94,14 +93,13 @@ def numbers_in(result):
 
 @contextlib.contextmanager
 def ctrl_c_after(seconds):
-    """Yields a function that tells how much CPU time has passed since Ctrl-C was due."""
-    previous = signal.signal(signal.SIGPROF, signal.default_int_handler)
+    """Send Ctrl-C once the process has used this much CPU time."""
+    previous = signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
     # Python drops an interrupt that lands in a callback of the collector, as Hypothesis's is.
     gc.disable()
-    due = time.process_time() + seconds
     signal.setitimer(signal.ITIMER_PROF, seconds)
     try:
-        yield lambda: time.process_time() - due
+        yield
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
         signal.signal(signal.SIGPROF, previous)
