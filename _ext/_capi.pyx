@@ -138,7 +138,7 @@ cdef Draw other_normal = <Draw><void*>any_normal, other_exponential = <Draw><voi
 
 cdef inline bint is_quick(void* stream, bint normal, double* x) noexcept nogil:
     cdef Ready* ready = (<StreamCore>stream).ready
-    if ready.next >= ready.end or (<StreamCore>stream)._by_inversion:
+    if ready.next >= ready.end:
         return False
     if normal:
         return sc_quick_variate(True, kernels.normal_layers, ready.next[0], x)
@@ -161,14 +161,6 @@ cdef api double sc_exponential(ScStream* stream, double mean) except NAN nogil:
         ready.next += 1
         return mean * x
     return other_exponential(stream, mean, 0)
-
-
-cdef api double sc_standard_normal(ScStream* stream) noexcept nogil:
-    return other_normal(stream, 0, 1)
-
-
-cdef api double sc_standard_exponential(ScStream* stream) noexcept nogil:
-    return other_exponential(stream, 1, 0)
 
 
 cdef api double sc_lognormal(ScStream* stream, double mu, double sigma) except NAN nogil:
@@ -352,16 +344,15 @@ table = PyCapsule_New(&api_table, "stochcore._capi.table", NULL)
 
 NORMAL_LAYERS = <size_t>kernels.normal_layers
 EXPONENTIAL_LAYERS = <size_t>kernels.exponential_layers
-cdef Ready NONE_READY = Ready(NULL, NULL)
 
 
 cdef api void* sc_ready(value) noexcept:
     """The address of two pointers: to the next 64 bits that are ready, and to their end."""
     if isinstance(value, Sampler):
         return &(<Sampler>value).buffer
-    if isinstance(value, StreamCore) and not (<StreamCore>value)._by_inversion:
+    if isinstance(value, StreamCore):
         return (<StreamCore>value).ready
-    return &NONE_READY
+    return NULL
 
 
 # A Numba function holds the locks of the streams and samplers passed to it, as NumPy's methods do.

@@ -90,7 +90,7 @@ cdef class StreamCore:
         self.ready = &NONE_READY
         if isinstance(engine, Engine):
             self.unmirrored, self.lock = (<Engine>engine).source, engine.lock
-            if (<Engine>engine).ready:
+            if (<Engine>engine).ready and not by_inversion:  # ready words feed the ziggurat
                 self.ready = (<Engine>engine).ready
         else:
             self.unmirrored = source_over(self.bitgen)

@@ -10,7 +10,6 @@ from numba import extending, types
 from numba.core import cgutils
 
 from stochcore._numba._objects import ObjectType, fields
-from stochcore._numba._shortcuts import Shortcut, from_ready
 from stochcore._numba._symbols import declare
 
 # A strict overload must repeat its annotations in the implementation, which a lambda cannot.
@@ -27,23 +26,10 @@ def hot_function(function: Callable[..., Any]) -> Any:
     return extending.register_jitable(inline="always")(function)  # its options serve only once
 
 
-def c_function(
-    name: str,
-    result: Any,
-    *parameters: Any,
-    fails_with: float | None = None,
-    shortcut: Shortcut | None = None,
-) -> Any:
+def c_function(name: str, result: Any, *parameters: Any, fails_with: float | None = None) -> Any:
     """Return `call(obj, arguments)`, where `arguments` is a tuple cast to `parameters`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        make_call = partial(generate_call, context, builder, signature, values)
-        if shortcut is None:
-            return make_call()
-        ready = fields(context, builder, signature.args[0], values[0]).ready
-        return from_ready(builder, ready, shortcut, make_call)
-
-    def generate_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind, given = signature.args
         arguments = [fields(context, builder, kind, values[0]).address]
         for value, actual, wanted in zip(
@@ -61,7 +47,7 @@ def c_function(
         return value
 
     def call(typing: Any, obj: Any, arguments: Any) -> Any:
-        if all(map(_converts, arguments, parameters)):
+        if all(map(converts, arguments, parameters)):
             return result(obj, arguments), generate
         return None
 
@@ -125,7 +111,7 @@ def read_through_python(kind: ObjectType, *names: str) -> None:
         expose(name)
 
 
-def _converts(actual: Any, wanted: Any) -> bool:
+def converts(actual: Any, wanted: Any) -> bool:
     """Numba would cast a float to an integer in silence."""
     allowed = types.Integer | types.Boolean
     return isinstance(actual, allowed | types.Float if wanted == types.float64 else allowed)

@@ -1,7 +1,6 @@
 """Streams, laws and samplers in Numba."""
 
 import math
-import sys
 from typing import Any
 
 from numba import float64, int64, types
@@ -50,7 +49,6 @@ register(Law, LAW)
 register(Sampler, SAMPLER)
 allow_as_constant(LAW)
 
-_draw = c_function("sc_draw", float64, shortcut=_shortcuts.variate)
 _below = c_function("sc_integer_below", int64, int64, fails_with=-1)
 _between = c_function("sc_integer_between", int64, int64, int64, fails_with=-(2**63))
 _stream_from = python_function(call_method, STREAM)
@@ -58,7 +56,8 @@ _stream_from = python_function(call_method, STREAM)
 
 @lower_builtin(SamplerType, SamplerType)
 def _call_sampler(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    value = context.compile_internal(builder, lambda sampler: _draw(sampler, ()), call, values)
+    draw = _shortcuts.from_sampler
+    value = context.compile_internal(builder, lambda sampler: draw(sampler, ())[0], call, values)
     raise_if_nan(context, builder, value)
     return value
 
@@ -83,44 +82,10 @@ def _array_from_python(item: Any, size: Any) -> Any:
     return python_function(call_method, types.Array(item, dimensions, "C"))
 
 
-# The commonest draws check their arguments here, which costs nothing when they are constant,
-# and leave it to C to word the refusal.
-# Fast-math would fuse the arithmetic and change the last bit.
-_exactly = register_jitable(fastmath=False)
-_LARGEST = sys.float_info.max
-_unit_uniform = c_function("sc_random", float64, shortcut=_shortcuts.uniform)
-_unit_normal = c_function("sc_standard_normal", float64, shortcut=_shortcuts.normal)
-_unit_exponential = c_function("sc_standard_exponential", float64, shortcut=_shortcuts.exponential)
-_any_normal = c_function("sc_normal", float64, float64, float64)
-_any_exponential = c_function("sc_exponential", float64, float64)
-
-
-@_exactly
-def _one_uniform(stream: Any, given: Any) -> Any:
-    return _unit_uniform(stream, ()), False
-
-
-@_exactly
-def _one_normal(stream: Any, given: Any) -> Any:
-    if abs(given[0]) <= _LARGEST and 0 <= given[1] <= _LARGEST:
-        return given[0] + given[1] * _unit_normal(stream, ()), False
-    return _any_normal(stream, given), True
-
-
-@_exactly
-def _one_exponential(stream: Any, given: Any) -> Any:
-    if 0 <= given[0] <= _LARGEST:
-        return given[0] * _unit_exponential(stream, ()), False
-    return _any_exponential(stream, given), True
-
-
-_COMMONEST = {"random": _one_uniform, "normal": _one_normal, "exponential": _one_exponential}
-
-
 def _drawing(name: str, size: Any, result: Any, *parameters: Any) -> Any:
     """Return `draw(stream, parameters, size)`: one value from C, or an array from Python."""
-    if _is_none(size) and name in _COMMONEST:
-        common = _COMMONEST[name]
+    if _is_none(size) and name in _shortcuts.FROM_STREAM:
+        common = _shortcuts.FROM_STREAM[name]
         return hot_function(lambda stream, given, size: unless_failed(common(stream, given)))
     if _is_none(size):
         fails_with = math.nan if result == float64 else -1
