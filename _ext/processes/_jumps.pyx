@@ -1,7 +1,7 @@
 """Processes that move by jumps: chains, renewals and compound sums. The callers check shapes."""
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int16_t, int64_t, uint8_t
 from libc.string cimport memcpy
 
 from stochcore._signals cimport poll
@@ -11,6 +11,7 @@ import numpy as np
 
 cdef enum:
     SMALL_GUIDE = 512  # slots that a small chain can have without leaving the cache
+    SMALL_CHAIN = 64  # entries
     ABREAST = 8
     DRAWS = 1 << 16
 
@@ -19,11 +20,13 @@ cdef class Moves:
     """Each state's next state, by inversion, from the rows of a CSR matrix of positive weights.
 
     A row's guide cuts (0, 1) into equal slots and holds the first entry that each can lead to.
+    In a small chain most slots lead to one state only, which `sure` holds; the others hold -1.
     """
 
     cdef const int64_t[::1] targets
     cdef double[::1] cumulative
     cdef int64_t[::1] guide
+    cdef int16_t[::1] sure
     cdef int slot_bits
 
     def __cinit__(self, const int64_t[::1] rows, targets, const double[::1] weights):
@@ -46,6 +49,12 @@ cdef class Moves:
                     while self.cumulative[k] < <double>slot / slots:
                         k += 1
                     self.guide[state * slots + slot] = k
+        self.sure = None
+        if entries <= SMALL_CHAIN:
+            first = np.asarray(self.guide)[:states * slots]
+            slot_ends = np.tile(np.arange(1, slots + 1) / slots, states)
+            is_sure = np.asarray(self.cumulative)[first] >= slot_ends
+            self.sure = np.where(is_sure, np.asarray(targets)[first], -1).astype(np.int16)
 
     def observe(
         self,
@@ -136,6 +145,8 @@ cdef class Moves:
 cdef inline int64_t after(Moves moves, int64_t state, double u) noexcept nogil:
     cdef int64_t slots = <int64_t>1 << moves.slot_bits
     cdef int64_t slot = (state << moves.slot_bits) + min(<int64_t>(u * slots), slots - 1)
+    if moves.sure is not None and moves.sure[slot] >= 0:
+        return moves.sure[slot]
     cdef int64_t k = moves.guide[slot], last, middle
     if moves.cumulative[k] < u:
         k, last = k + 1, moves.guide[slot + 1]

@@ -2,7 +2,6 @@
 
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy, memset
 
 from stochcore._signals cimport poll
 from stochcore._simd cimport SC_BLOCK, kernels
@@ -132,47 +131,6 @@ def reflect(
                 x = max(x + move, above_least)
                 out[row, j] = x
                 poll(&unchecked, 1)
-
-
-def advance(
-    double[::1] x,
-    const double[::1] drift,
-    const double[::1] diffusion,
-    const double[::1] curvature,
-    const double[::1] normals,
-    double step,
-):
-    """Take one Milstein step, in place. `curvature` is b db/dx, or None for an Euler step."""
-    cdef Py_ssize_t i = 0, n = x.shape[0], k
-    cdef double root = sqrt(step), z
-    cdef double[TILE] moved
-    cdef double[TILE] doubts  # x - x stays 0 only while x is finite
-    cdef bint milstein = curvature is not None
-    memset(doubts, 0, sizeof(doubts))
-    with nogil:
-        while not milstein and i + TILE <= n:
-            for k in range(TILE):
-                z = normals[i + k]
-                moved[k] = x[i + k] + euler_move(drift[i + k], diffusion[i + k], z, step, root)
-                doubts[k] += moved[k] - moved[k]
-            memcpy(&x[i], moved, sizeof(moved))
-            i += TILE
-        for k in range(i, n):
-            z = normals[k]
-            moved[0] = euler_move(drift[k], diffusion[k], z, step, root)
-            if milstein:
-                moved[0] += curvature[k] * (step / 2 * (z * z - 1))
-            x[k] += moved[0]
-            doubts[k % TILE] += x[k] - x[k]
-        for k in range(1, TILE):
-            doubts[0] += doubts[k]
-    return doubts[0] == 0
-
-
-cdef inline double euler_move(
-    double drift, double diffusion, double normal, double step, double root
-) noexcept nogil:
-    return drift * step + diffusion * (root * normal)
 
 
 def first_passage(

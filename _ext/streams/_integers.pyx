@@ -71,11 +71,15 @@ def random_order(StreamCore stream not None, int64_t population, Py_ssize_t coun
         stop = min(start + CHUNK, count)
         stream.words(&words[0], stop - start)
         for i in range(start, stop):
-            j = i + <int64_t>sc_below(words[i - start], population - i)
-            if sparse:
+            words[i - start] = i + sc_below(words[i - start], population - i)
+        if sparse:
+            for i in range(start, stop):
+                j = words[i - start]
                 items[i] = moved.get(j, j)
                 moved[j] = moved.get(i, i)
-            else:
+        else:  # in a loop of their own, many more swaps wait for memory at once
+            for i in range(start, stop):
+                j = words[i - start]
                 items[i], items[j] = items[j], items[i]
         PyErr_CheckSignals()
     return order if len(order) == count else order[:count].copy()

@@ -21,14 +21,6 @@ def reflect(
     scale: FloatArray,
     out: FloatArray,
 ) -> None: ...
-def advance(
-    x: FloatArray,
-    drift: FloatArray,
-    diffusion: FloatArray,
-    curvature: FloatArray | None,
-    normals: FloatArray,
-    step: float,
-) -> bool: ...
 def first_passage(
     rises: Sampler,
     gaps: Sampler,

@@ -1,8 +1,7 @@
 """A user's stochastic differential equation, in small steps."""
 
-import math
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +11,7 @@ from stochcore._checks import FloatArray, each, function
 from stochcore._cholesky import correlation_factor
 from stochcore.processes import _paths
 from stochcore.processes._arguments import grid, path_count, starts
+from stochcore.processes._scheme import Scheme
 from stochcore.streams._rng import RngLike, fork
 
 Coefficient = Callable[[float, FloatArray], ArrayLike]
@@ -75,7 +75,12 @@ def sde(
     _checks.option("method", method, ["euler", "milstein"] if factor is None else ["euler"])
     if diffusion_slope is not None and method == "euler":
         raise TypeError("diffusion_slope is for method='milstein', got method='euler'")
-    scheme = _Scheme(drift, diffusion, diffusion_slope, milstein=method == "milstein")
+    scheme = Scheme(
+        function("drift", drift),
+        function("diffusion", diffusion),
+        None if diffusion_slope is None else function("diffusion_slope", diffusion_slope),
+        milstein=method == "milstein",
+    )
     if factor is None:
         first = starts(start, paths, 1)
     else:
@@ -85,65 +90,16 @@ def sde(
     for low in range(0, paths, _BLOCK):
         x = first[..., low : low + _BLOCK].copy()
         normals, now = np.empty_like(x), 0.0
-        for row, time in zip(out, times.tolist(), strict=True):
+        for row, time in zip(out[..., low : low + _BLOCK], times.tolist(), strict=True):
             step = (time - now) / substeps
+            moved = row if row.flags.c_contiguous else x  # where it can, a step lands in place
             for k in range(substeps if step else 0):
                 noise.normal(out=normals)
                 if factor is not None:
                     _paths.mix(factor, normals)
-                scheme.advance(x, now + k * step, step, normals)
-            row[..., low : low + _BLOCK], now = x, time
+                scheme.advance(x, normals, moved, now + k * step, step)
+                x = moved
+            if x is not row:
+                row[...] = x
+            now = time
     return np.moveaxis(out, 0, -1)  # a view: transposing would cost as much as the steps did
-
-
-class _Scheme:
-    def __init__(
-        self,
-        drift: Coefficient,
-        diffusion: Coefficient,
-        slope: Coefficient | None,
-        *,
-        milstein: bool,
-    ) -> None:
-        given = {"drift": drift, "diffusion": diffusion}
-        if slope is not None:
-            given["diffusion_slope"] = slope
-        self.functions = {name: function(name, value) for name, value in given.items()}
-        self.milstein = milstein
-
-    def advance(self, x: FloatArray, time: float, step: float, normals: FloatArray) -> None:
-        drift, diffusion = self._call("drift", time, x), self._call("diffusion", time, x)
-        curvature = None
-        if self.milstein:
-            curvature = self._curvature(x, time, step, diffusion)
-        if not _paths.advance(x.reshape(-1), drift, diffusion, curvature, normals.ravel(), step):
-            raise ValueError(
-                f"a path is no longer finite after time {time:g}: drift or diffusion gave NaN, "
-                "the solution explodes, or it needs more substeps"
-            )
-
-    @np.errstate(over="ignore", invalid="ignore")  # a path that breaks is refused afterwards
-    def _curvature(
-        self, x: FloatArray, time: float, step: float, diffusion: FloatArray
-    ) -> FloatArray:
-        if "diffusion_slope" in self.functions:
-            return diffusion * self._call("diffusion_slope", time, x)
-        # Platen's difference, over one standard step, keeps the order of the method.
-        ahead = self._call("diffusion", time, x + diffusion * math.sqrt(step))
-        return (ahead - diffusion) / math.sqrt(step)
-
-    def _call(self, name: str, time: float, x: FloatArray) -> FloatArray:
-        seen = x.view()
-        seen.flags.writeable = False
-        values: Any = self.functions[name](time, seen)
-        if x.ndim == 2 and isinstance(values, list | tuple):
-            values = np.broadcast_arrays(*values, x[0])[:-1]
-        values = np.asarray(values)
-        if values.dtype.kind not in "biuf" or values.shape not in [(), x.shape]:
-            raise ValueError(
-                f"{name} must return a number or numbers of shape {x.shape}, "
-                f"got {values.dtype} of shape {values.shape}"
-            )
-        if not values.ndim:
-            return np.full(x.size, values, np.float64)
-        return np.ascontiguousarray(values, np.float64).reshape(-1)
