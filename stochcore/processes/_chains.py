@@ -26,6 +26,7 @@ from stochcore.processes._arguments import (
 from stochcore.processes._jumps import Moves
 from stochcore.processes._matrices import Mask, Sparse
 from stochcore.processes._renewal import MAX_EVENTS, too_many
+from stochcore.processes._visits import stationary_visits, total_until_exit
 from stochcore.processes._walks import Hits
 from stochcore.streams import Stream
 from stochcore.streams._rng import RngLike, fork
@@ -56,9 +57,10 @@ class _Chain(ByPublicName):
                 f"the stationary law is not unique: states {first} and {second} are in different "
                 f"closed classes of the {'generator' if self._continuous else 'transitions'}"
             )
-        law = np.zeros(self.states)
-        law[closed] = _matrices.stationary(self._generator[closed][:, closed])
-        return law
+        law, (jumps, leaving) = np.zeros(self.states), self._jump_chain
+        rates = np.maximum(leaving[closed], math.ulp(0))
+        law[closed] = stationary_visits(jumps[closed][:, closed]) * (rates.min() / rates)
+        return law / float(law.sum())
 
     def hitting_probabilities(self, targets: ArrayLike) -> FloatArray:
         """Solve for the chance of ever reaching one of the states `targets`, from each state.
@@ -70,8 +72,8 @@ class _Chain(ByPublicName):
         """
         goals = self._goals(targets)
         between = _matrices.reaching(self._matrix, goals) & ~goals
-        rows, chances = self._generator[between], goals.astype(np.float64)
-        chances[between] = np.minimum(_matrices.solve(-rows[:, between], rows @ chances), 1)
+        (jumps, _), chances = self._jump_chain, goals.astype(np.float64)
+        chances[between] = np.minimum(total_until_exit(jumps, between, jumps @ chances), 1)
         return chances
 
     def mean_hitting_times(self, targets: ArrayLike | None = None) -> FloatArray:
@@ -89,8 +91,9 @@ class _Chain(ByPublicName):
         stopped.eliminate_zeros()
         at_risk = _matrices.reaching(stopped, ~_matrices.reaching(stopped, goals))
         between, times = ~at_risk & ~goals, np.where(at_risk, math.inf, 0.0)
-        inner = self._generator[between][:, between]
-        times[between] = _matrices.solve(-inner, np.ones(inner.shape[0]))
+        jumps, leaving = self._jump_chain
+        with np.errstate(divide="ignore", over="ignore"):
+            times[between] = total_until_exit(jumps, between, 1 / leaving)
         return times
 
     def hitting_times(
@@ -145,8 +148,8 @@ class _Chain(ByPublicName):
         self._matrix = sparse.csr_array((state["weights"], state["targets"], state["rows"]), shape)
 
     @functools.cached_property
-    def _generator(self) -> Sparse:
-        return _matrices.generator_of(self._matrix)
+    def _jump_chain(self) -> tuple[Sparse, FloatArray]:
+        return _matrices.jump_chain(self._matrix)
 
     @functools.cached_property
     def _moves(self) -> Moves:
@@ -264,8 +267,9 @@ class MarkovChain(_Chain):
         """
         steps, law = _checks.integer("steps", steps), self._initial_law(start)
         if self.states > _DENSE_POWERS:
+            sums = self._matrix.sum(axis=1)  # their small errors would grow with every step
             for _ in range(steps):
-                law = law @ self._matrix
+                law = (law / sums) @ self._matrix
             return law
         return _matrices.after_steps(law, self._matrix.toarray(), steps)
 
@@ -324,7 +328,8 @@ class ContinuousMarkovChain(_Chain):
         from scipy import linalg
         from scipy.sparse.linalg import expm_multiply
 
-        exponent = self._generator.T * _checks.real("time", time, SIZE)
+        generator = self._matrix - _matrices.diagonal_matrix(self._matrix.sum(axis=1))
+        exponent = generator.T * _checks.real("time", time, SIZE)
         law = self._initial_law(start)
         if self.states > _DENSE_POWERS:
             return np.asarray(expm_multiply(exponent, law)).clip(0)

@@ -1,4 +1,4 @@
-"""The matrices of Markov chains: their checks, their graphs and their linear systems."""
+"""The matrices of Markov chains: their checks, their graphs and their powers."""
 
 from typing import Any
 
@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochcore import _checks
-from stochcore._background import interruptibly
 from stochcore._checks import BOUNDED, FloatArray
 
 Sparse = Any  # a scipy.sparse.csr_array
@@ -52,10 +51,16 @@ def diagonal_matrix(values: FloatArray) -> Sparse:
     return sparse.diags_array(values, format="csr")
 
 
-def generator_of(matrix: Sparse) -> Sparse:
-    """Q, or P - I: the diagonal is summed from the rest, which keeps small chances of leaving."""
-    moves = matrix - diagonal_matrix(matrix.diagonal())
-    return moves - diagonal_matrix(moves.sum(axis=1))
+def jump_chain(matrix: Sparse) -> tuple[Sparse, FloatArray]:
+    """Where each state leads once it is left, and the rate or the chance of leaving it.
+
+    That is summed from the moves to other states, which keeps a small one exact.
+    """
+    jumps = matrix - diagonal_matrix(matrix.diagonal())
+    jumps.eliminate_zeros()
+    leaving = jumps.sum(axis=1)
+    jumps.data /= np.repeat(leaving, np.diff(jumps.indptr))
+    return jumps, leaving
 
 
 def closed_classes(matrix: Sparse) -> tuple[NDArray[Any], Mask]:
@@ -78,44 +83,6 @@ def reaching(matrix: Sparse, goals: Mask) -> Mask:
         matrix.T, indices=np.flatnonzero(goals), unweighted=True, min_only=True
     )
     return np.isfinite(steps)
-
-
-def solve(matrix: Sparse, right: FloatArray, *, from_left: bool = False) -> FloatArray:
-    """The x with `matrix` x = `right`, or with x `matrix` = `right`."""
-    from scipy.sparse import linalg
-
-    def solution() -> Any:
-        if matrix.nnz > len(right) ** 2 / 20 or not len(right):
-            return np.linalg.solve((matrix.T if from_left else matrix).toarray(), right)
-        factors: Any = linalg.splu(matrix.tocsc())
-        return factors.solve(right, "T" if from_left else "N")
-
-    try:
-        found: FloatArray = interruptibly(solution, is_long=len(right) > 1000)
-    except (np.linalg.LinAlgError, RuntimeError):  # the second is SuperLU's word for singular
-        found = np.array([np.nan])
-    if not np.isfinite(found).all():
-        raise ValueError(
-            "the chain cannot be solved in floats: the entries of its transitions or generator "
-            "differ too much in size"
-        )
-    return np.maximum(found, 0.0)
-
-
-def stationary(generator: Sparse) -> FloatArray:
-    """The stationary law of an irreducible chain."""
-    from scipy import sparse
-
-    # One balance equation follows from the others, and gives way to the sum of 1. Dividing each
-    # row by its rate of leaving keeps slow and fast states on one scale.
-    size = generator.shape[0]
-    if size == 1:
-        return np.ones(1)
-    rates = -generator.diagonal()
-    hold, ones = 1 / np.maximum(rates, 1e-300), sparse.csr_array(np.ones((size, 1)))
-    system = sparse.hstack([(diagonal_matrix(hold) @ generator)[:, :-1], ones])
-    law: FloatArray = hold * solve(system, np.append(np.zeros(size - 1), 1.0), from_left=True)
-    return law / float(law.sum())
 
 
 def after_steps(law: FloatArray, power: FloatArray, steps: int) -> FloatArray:

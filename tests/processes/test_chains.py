@@ -139,3 +139,38 @@ def test_refusals(attempt, words):
 def test_the_law_at_a_late_time_is_the_stationary_one(time):
     chain = ContinuousMarkovChain([[-0.3, 0.1, 0.2], [2, -2.7, 0.7], [1 / 3, 1 / 3, -2 / 3]])
     assert chain.distribution(time, start=0) == pytest.approx(chain.stationary(), rel=1e-12)
+
+
+def ladder(size, up, down):
+    stay = -np.append(np.full(size - 1, up), 0) - np.append(0, np.full(size - 1, down))
+    moves = [np.full(size - 1, down), stay, np.full(size - 1, up)]
+    return ContinuousMarkovChain(sparse.diags_array(moves, offsets=[-1, 0, 1]))
+
+
+@pytest.mark.parametrize(("size", "up"), [(7, 1e-4), (61, 0.3), (520, 0.9), (520, 0.999)])
+def test_rare_events_keep_their_digits(size, up):
+    chain, weights = ladder(size, up, 1.0), up ** np.arange(size)
+    climb = (weights.cumsum() / (up * weights))[:-1].sum()
+    assert chain.mean_hitting_times(size - 1)[0] == pytest.approx(climb, rel=1e-9)
+    np.testing.assert_allclose(chain.stationary(), weights / weights.sum(), rtol=1e-9)
+
+
+@pytest.mark.parametrize("size", [200, 5000])
+def test_a_stationary_law_whose_first_state_is_too_rare_for_floats(size):
+    law = ladder(size, 1.0, 0.01).stationary()
+    np.testing.assert_allclose(law[:-100:-1], 0.99 * 0.01 ** np.arange(99), rtol=1e-10)
+
+
+def test_two_rare_ways_out_of_a_loop():
+    rates = [[-1, 1, 1e-20, 0], [1, -1, 0, 3e-20], [0, 0, 0, 0], [0, 0, 0, 0]]
+    assert ContinuousMarkovChain(rates).hitting_probabilities(2)[0] == pytest.approx(0.25)
+
+
+def test_a_large_chain_that_floats_cannot_solve_is_refused():
+    with pytest.raises(ValueError, match="cannot be solved in floats"):
+        ladder(5000, 0.99, 1.0).mean_hitting_times(4999)
+
+
+def test_rounded_rows_do_not_leak_over_many_steps():
+    ring = sparse.csr_array(np.roll(np.eye(501, dtype=np.float32), 1, axis=1) * np.float32(0.99995))
+    assert MarkovChain(ring).distribution(200, start=0)[200] == pytest.approx(1)
