@@ -42,8 +42,9 @@ def paired(
     """Average the response over the two blocks of points that `pair` draws."""
 
     def sample(stream: Stream, runs: range) -> Runs:
-        first, second = (response(points).values / 2 for points in pair(stream, len(runs)))
-        return Runs(first + second, excess=np.square(first - second))
+        both = np.concatenate([response(points).values for points in pair(stream, len(runs))])
+        first, second = both.reshape(2, -1) / 2
+        return Runs(first + second, excess=np.square(first - second), evaluations=both)
 
     require(plan.n, 4, "runs")
     return reading.of_strata(plan.summarise(sample, plan.n // 2, tile), cost=2)

@@ -1,5 +1,6 @@
 """Importance sampling: draw from other laws, and weight by the likelihood ratio."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from stochcore import _simd
 from stochcore._checks import FloatArray, each
-from stochcore.distributions import Constant
-from stochcore.distributions._computed import log_density
+from stochcore.distributions import Constant, Law
+from stochcore.distributions._computed import chance_between, log_density
 from stochcore.processes._arguments import UNIFORM
 from stochcore.streams import Stream
 from stochcore.streams._rng import RngLike
@@ -103,25 +104,14 @@ def _proposed(inputs: Inputs, proposal: object, response: Response) -> tuple[Inp
         raise ValueError(
             f"proposal must be one law, or one for each input ({inputs.size}); got {drawn.size}"
         )
-    changed = [
-        (k, p, q) for k, (p, q) in enumerate(zip(inputs.laws, drawn.laws, strict=True)) if p != q
-    ]
-    for _, target, other in changed:
-        if isinstance(target, Constant) or isinstance(other, Constant):
-            raise ValueError(
-                f"a constant in inputs or proposal must be in both, got {target!r} and {other!r}"
-            )
-        if target.discrete != other.discrete:
-            raise ValueError(
-                f"an input and its proposal must both be discrete or neither, got {target!r} and "
-                f"{other!r}"
-            )
+    pairs = enumerate(zip(inputs.laws, drawn.laws, strict=True))
+    changed = {k: _log_ratio_of(target, other) for k, (target, other) in pairs if target != other}
 
     def log_ratio(points: FloatArray) -> FloatArray:
         logs = np.zeros(points.shape[1])
         with np.errstate(invalid="ignore"):
-            for k, target, other in changed:
-                logs += log_density(target, points[k]) - log_density(other, points[k])
+            for k, of_input in changed.items():
+                logs += of_input(points[k])
         return logs
 
     # A proposal may leave out where f is 0. A fixed trial looks for anything else it leaves out.
@@ -131,3 +121,31 @@ def _proposed(inputs: Inputs, proposal: object, response: Response) -> tuple[Inp
         point = missed[:, np.flatnonzero(values)[0]].squeeze()
         raise ValueError(f"proposal must reach wherever f is not 0, but it cannot give {point}")
     return drawn, log_ratio
+
+
+def _log_ratio_of(target: Law, other: Law) -> LogRatio:
+    """The log weight of one input, which should follow `target` but is drawn from `other`."""
+    if isinstance(target, Constant) or isinstance(other, Constant):
+        raise ValueError(
+            f"a constant in inputs or proposal must be in both, got {target!r} and {other!r}"
+        )
+    if target.discrete != other.discrete:
+        raise ValueError(
+            f"an input and its proposal must both be discrete or neither, got {target!r} and "
+            f"{other!r}"
+        )
+    # Many draws round to an end at which the density is infinite. Those near it share one weight.
+    poles = []
+    for end in target.support():
+        if log_density(target, np.array([end]))[0] == math.inf:
+            reach = max(1024 * math.ulp(end), 1e-290)
+            chances = [chance_between(law, end - reach, end + reach) for law in (target, other)]
+            poles.append((end, reach, _simd.log(np.array(chances))))
+
+    def log_ratio(x: FloatArray) -> FloatArray:
+        logs = log_density(target, x) - log_density(other, x)
+        for end, reach, log_chances in poles:
+            logs[np.abs(x - end) <= reach] = log_chances[0] - log_chances[1]
+        return logs
+
+    return log_ratio

@@ -217,7 +217,11 @@ def rare_event(
         return Runs(values, excess=values * (1 / bound - values))
 
     summary = plan.summarise(sample, plan.n, walks_at_once(plan, steps), watch_tail=True)
-    return Reading(method=method, level=plan.level, scale=bound, source=cause).of_strata(summary)
+    # On a lattice every run can have the same weight, and then only its rounding is in doubt.
+    roundings = 1 + steps + abs(log_bound)
+    return Reading(
+        method=method, level=plan.level, scale=bound, roundings=roundings, source=cause
+    ).of_strata(summary)
 
 
 def checked_bound(log_bound: float, cause: str) -> float:

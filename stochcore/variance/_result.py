@@ -13,7 +13,8 @@ import numpy as np
 from stochcore import stats
 from stochcore._checks import FloatArray
 from stochcore.stats import Estimate, InsufficientData
-from stochcore.stats._estimate import require
+from stochcore.stats._estimate import critical_value, require
+from stochcore.stats._skewness import skewed_reaches, skewness_of_total
 from stochcore.variance._summary import Summary
 
 _FEWEST_NONZERO = 20  # with fewer, Student's interval covers too seldom
@@ -48,8 +49,12 @@ class Reading:
     ----------
     control_means : sequence of float
         The known mean of each control.
+    steepest : float
+        The greatest size of a control's coefficient.
     scale : float
         A factor that was left out of the values.
+    roundings : float
+        About how many rounding errors add up in a value. No interval is narrower than they are.
     has_jump : bool
         Whether the values are known to jump to 0 somewhere.
     source : str
@@ -59,16 +64,20 @@ class Reading:
     method: str
     level: float
     control_means: Sequence[float] = ()
+    steepest: float = math.inf
     scale: float = 1.0
+    roundings: float = 1.0
     has_jump: bool = False
     source: str = "f"
 
     def of_plain_runs(self, summary: Summary) -> ReducedEstimate:
         """As `of_strata`, but with an exact interval if the values only say yes or no."""
-        if not (summary.is_two_valued and len(summary.ends) == 2) or self.control_means:
+        low, high = summary.span
+        if not (summary.is_two_valued and low < high):
             return self.of_strata(summary)
-        low, high = sorted(summary.ends)
         hits = round((summary.mean[0, 0] - low) / (high - low) * summary.n)
+        if min(hits, summary.n - hits) < 2 and (low, high) != (0, 1):
+            return self.of_strata(summary)  # a value seen only once may be one of a continuum
         share = asdict(stats.proportion(hits, summary.n, level=self.level))
         share["method"] = self.method
         estimate = ReducedEstimate(**share, variance_reduction=1.0)
@@ -87,21 +96,32 @@ class Reading:
                 "each needs two; use more runs or fewer strata"
             )
         covariances = summary.squares * (chances * chances / (count * (count - 1)))
-        blend = regression(covariances.sum(axis=-1))
+        blend = self._blend(covariances.sum(axis=-1))
         value = self._adjusted(blend, (summary.mean * chances).sum(axis=-1, keepdims=True))[0]
         parts = (covariances * np.multiply.outer(blend, blend)[..., None]).sum(axis=(0, 1)).clip(0)
         variance = float(parts.sum())
         shares = parts / variance if variance else chances
         # Satterthwaite's degrees of freedom: few, if one stratum holds most of the variance.
         df = max(1 / float((shares * shares / (count - 1)).sum()) - len(self.control_means), 1)
-        grain = float((chances / count).max())
+        grain = float((chances / count).max()) / cost
         return self._estimate(summary, chances, value, variance, df, grain, cost)
 
     def of_replicates(self, pooled: Summary, means: FloatArray) -> ReducedEstimate:
         """For independent copies of a design, whose means are the columns of `means`."""
-        copies = stats.Tally(self._adjusted(regression(pooled.squares[..., 0]), means))
+        adjusted = self._adjusted(self._blend(pooled.squares[..., 0]), means)
+        copies = stats.Tally(adjusted)
         variance, df = copies.var / copies.count, copies.count - 1
-        return self._estimate(pooled, np.ones(1), copies.mean, variance, df, 1 / pooled.n, 1)
+        found = self._estimate(pooled, np.ones(1), copies.mean, variance, df, 1 / pooled.n, 1)
+        # A copy's error comes mostly from its farthest point, so it is skewed at any size.
+        below, above = skewed_reaches(critical_value(self.level, df), skewness_of_total(adjusted))
+        return replace(
+            found, low=found.value - below * found.stderr, high=found.value + above * found.stderr
+        )
+
+    def _blend(self, covariance: FloatArray) -> FloatArray:
+        blend = regression(covariance)
+        blend[1:] = blend[1:].clip(-self.steepest, self.steepest)
+        return blend
 
     def _adjusted(self, blend: FloatArray, means: FloatArray) -> Any:
         known = np.array([0.0, *self.control_means])
@@ -117,18 +137,18 @@ class Reading:
         grain: float,
         cost: int,
     ) -> ReducedEstimate:
-        """`grain` is the weight of one run in the estimate, and `cost` its evaluations."""
-        _check_evidence(summary, cost, self.source)
+        """`grain` is the weight of one evaluation in the estimate, and `cost` those in a run."""
+        n, (low, high) = summary.n * cost, summary.span
+        _check_evidence(summary, n, self.source)
         if self.has_jump or summary.is_two_valued:
             # Evenly spread points can all fall on one side of a jump, and then seem to agree.
             # Two imagined runs on the other side keep the interval honest.
-            jump = max(summary.ends) - min(summary.ends)
-            variance += 2 * (jump * grain) * (jump * grain)
-        stderr = max(math.sqrt(variance), _ROUNDING * max(map(abs, summary.ends)))
+            jump = (high - low) * grain
+            variance += 2 * jump * jump
+        stderr = max(math.sqrt(variance), self.roundings * _ROUNDING * max(-low, high))
         between = summary.mean[0] - (summary.mean[0] * chances).sum()
         within = summary.squares[0, 0] / (summary.count - 1) + summary.excess / summary.count
         plain = max(float((chances * (within + between * between)).sum()), 0)
-        n = summary.n * cost
         estimate = ReducedEstimate.from_stderr(
             value,
             stderr=stderr,
@@ -158,13 +178,21 @@ def _scaled(estimate: ReducedEstimate, scale: float, shift: float = 0.0) -> Redu
     return replace(estimate, value=value, stderr=stderr, low=low, high=high)
 
 
-def _check_evidence(summary: Summary, cost: int, source: str) -> None:
-    if summary.nonzero < min(_FEWEST_NONZERO, summary.n / 2):
+def require_events(count: int, fewest: int, runs: int, event: str, remedy: str = "") -> None:
+    """Refuse an interval that rests on `count` of the `runs`, and say how many runs would do."""
+    if count < fewest:
         raise InsufficientData(
-            f"only {summary.nonzero} of {summary.n:,} runs gave a value other than 0, too few for "
-            "an interval; use more runs, or importance sampling",
-            2 * _FEWEST_NONZERO * summary.n * cost // max(summary.nonzero, 1),
+            f"only {count} of {runs:,} runs {event}, too few for an interval; "
+            f"use more runs{remedy}",
+            2 * fewest * runs // max(count, 1),
         )
+
+
+def _check_evidence(summary: Summary, runs: int, source: str) -> None:
+    fewest = min(_FEWEST_NONZERO, (runs + 1) // 2)
+    require_events(
+        summary.nonzero, fewest, runs, "gave a value other than 0", ", or importance sampling"
+    )
     if not 1e-140 < (size := max(map(abs, summary.ends))) < 1e140:
         raise ValueError(
             f"{source} gives values of size {size:g}, whose variance is lost; rescale them"

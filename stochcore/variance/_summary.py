@@ -18,13 +18,15 @@ class Runs(NamedTuple):
     """What a block of runs gave; each array has an entry for each run.
 
     `excess` is what must be added to the variance of `values`, on average, to give that of plain
-    sampling. With a likelihood ratio w on a response f, it is w f^2 - (w f)^2.
+    sampling. With a likelihood ratio w on a response f, it is w f^2 - (w f)^2. If a run is the mean
+    of several `evaluations`, those tell which values the function takes.
     """
 
     values: NDArray[Any]
     controls: Sequence[FloatArray] = ()
     excess: FloatArray | None = None
     strata: NDArray[np.intp] | None = None
+    evaluations: NDArray[Any] | None = None
 
     @classmethod
     def weighted(
@@ -37,12 +39,13 @@ class Runs(NamedTuple):
     def joined(cls, parts: Sequence[Self]) -> Self:
         if len(parts) == 1:
             return parts[0]
-        values, controls, excess, strata = zip(*parts, strict=True)
+        values, controls, excess, strata, evaluations = zip(*parts, strict=True)
         return cls(
             np.concatenate(values),
             [np.concatenate(control) for control in zip(*controls, strict=True)],
             None if excess[0] is None else np.concatenate(excess),
             None if strata[0] is None else np.concatenate(strata),
+            None if evaluations[0] is None else np.concatenate(evaluations),
         )
 
 
@@ -55,7 +58,7 @@ class Summary:
     squares: FloatArray  # sums of products of deviations from the means
     excess: FloatArray  # sums
     nonzero: int
-    ends: frozenset[float]  # the least and the greatest value of each block, while there are two
+    ends: frozenset[float]  # the least and the greatest value
     is_two_valued: bool
     largest: FloatArray  # the greatest sizes of values, in rising order, if they are watched
 
@@ -70,10 +73,14 @@ class Summary:
         else:
             count, mean, squares = _moments([values, *runs.controls], runs.strata, strata)
             low, high = values.min(), values.max()
-        if runs.values.dtype == bool:
+        seen = runs.values
+        if runs.evaluations is not None:
+            seen = runs.evaluations
+            low, high = seen.min(), seen.max()
+        if seen.dtype == bool:
             low, high = 0, 1
         # A look at the first few nearly always settles it.
-        is_two_valued = all(((x == low) | (x == high)).all() for x in (values[:64], values))
+        is_two_valued = all(((x == low) | (x == high)).all() for x in (seen[:64], seen))
         largest = np.empty(0)
         if watch_tail:
             first = max(len(values) - _LARGEST_KEPT, 0)
@@ -85,7 +92,7 @@ class Summary:
             excess=np.zeros(strata)
             if runs.excess is None
             else _total(runs.excess, runs.strata, strata),
-            nonzero=int(np.count_nonzero(values != 0)),
+            nonzero=int(np.count_nonzero(seen != 0)),
             ends=frozenset([float(low), float(high)]),
             is_two_valued=is_two_valued,
             largest=largest,
@@ -109,6 +116,11 @@ class Summary:
     @property
     def n(self) -> int:
         return int(self.count.sum())
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The ends, but 0 and 1 for values that were all 1: those may be a yes or no as well."""
+        return (0.0, 1.0) if self.ends == {1.0} else (min(self.ends), max(self.ends))
 
 
 def _total(x: FloatArray, cell: NDArray[np.intp] | None, strata: int) -> Any:

@@ -234,3 +234,30 @@ def test_inversion_gives_the_quantiles(law):
     uniforms, out = sc.Stream(1).random(700), np.empty(700)
     invert(law, uniforms, out)
     np.testing.assert_allclose(out, law.ppf(uniforms), rtol=1e-8)
+
+
+def test_mirrored_pairs_that_all_agree():
+    assert 0.4999 in variance.antithetic(lambda u: u > 0.5001, runs=1000, rng=1)
+    odd = variance.antithetic(np.sin, sc.Normal(), runs=1000, rng=1)
+    assert 0 in odd
+    assert odd.half_width < 1e-12
+
+
+@pytest.mark.parametrize("method", [variance.plain, variance.latin_hypercube])
+def test_ones_may_hide_a_rare_zero(method):
+    assert 1 - 1e-6 in method(lambda u: 1.0 * (u > 1e-6), runs=1000, rng=1)
+
+
+def test_one_value_other_than_zero_is_no_yes_or_no():
+    with pytest.raises(sc.InsufficientData, match="1 of 1,000 runs"):
+        variance.plain(lambda x: x * (x == x.max()), sc.Normal(), runs=1000, rng=1)
+
+
+def test_skewed_copies_lengthen_one_side():
+    for sign in 1, -1:
+        found = variance.latin_hypercube(
+            lambda z, sign=sign: sign * np.exp(2 * z), sc.Normal(), runs=2400, rng=1
+        )
+        shorter, longer = [found.value - found.low, found.high - found.value][::sign]
+        assert shorter == pytest.approx(2.068658 * found.stderr)  # Student's, for 24 copies
+        assert longer > 1.1 * shorter

@@ -154,3 +154,30 @@ def test_degenerate_weights(inputs, proposal):
             rng=1,
         )
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("f", "law", "proposal", "truth"),
+    [
+        (np.abs, sc.Beta(a=1, b=0.05), sc.Beta(a=2, b=0.03), 1 / 1.05),
+        (lambda x: np.exp(-x), sc.Gamma(shape=0.003), sc.Gamma(shape=0.002, scale=2), 2**-0.003),
+    ],
+)
+def test_draws_that_round_to_a_pole_keep_their_weight(f, law, proposal, truth):
+    found = variance.importance(f, law, proposal=proposal, runs=10**5, level=0.999, rng=1)
+    assert truth in found
+    assert found.rel_error < 0.01
+
+
+@pytest.mark.parametrize(("up", "threshold"), [(0.4, 100), (0.48, 50), (0.1, 200)])
+def test_a_simple_walk_is_exact_but_for_rounding(up, threshold):
+    step = sc.Finite([-1, 1], probabilities=[1 - up, up])
+    found = variance.siegmund(step, threshold=threshold, runs=100, rng=1)
+    assert (up / (1 - up)) ** (threshold + 1) in found
+    assert found.rel_error < 1e-10
+
+
+def test_a_sum_that_always_exceeded_its_threshold():
+    assert stats.norm.sf(-4) in variance.sum_tail(
+        sc.Normal(), terms=4, threshold=-8, runs=999, rng=1
+    )
