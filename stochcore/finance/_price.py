@@ -33,6 +33,9 @@ Method = Literal[
 
 _PATHS_PER_STRATUM, _MOST_STRATA = 20, 4000
 _FEWEST_WORTHLESS = 50
+# A twin that seems to need a steeper coefficient is nearly always worthless. Its mean then rests on
+# paths too rare to see, and the coefficient would magnify what they leave out.
+_STEEPEST_TWIN = 2.0
 
 
 def price(
@@ -99,6 +102,8 @@ def price(
         reading = replace(reading, has_jump=False)
     else:
         payoff = integrand(option, model, plan)
+    if payoff.has_twin:
+        reading = replace(reading, steepest=_STEEPEST_TWIN)
 
     if method == "auto":
         # A drift is found on paths without noise, which suits payoffs of averages.
@@ -110,10 +115,16 @@ def price(
         estimate = _METHODS[method](plan, payoff, reading)
 
     if isinstance(option, American):
-        if (now := float(option._gain(model.spot, option.strike))) > estimate.value:
-            return replace(certainty(now, plan.level), method="immediate exercise")
-        return replace(estimate, method=f"least squares, {estimate.method}")
+        return _or_at_once(estimate, float(option._gain(model.spot, option.strike)))
     return estimate
+
+
+def _or_at_once(waiting: ReducedEstimate, gain: float) -> ReducedEstimate:
+    """The greater of the value of `waiting` and the `gain` from exercise now."""
+    if gain > waiting.high:
+        return replace(certainty(gain, waiting.level), method="immediate exercise")
+    value, low = max(waiting.value, gain), max(waiting.low, gain)
+    return replace(waiting, value=value, low=low, method=f"least squares, {waiting.method}")
 
 
 def _check_fit(option: Option, model: Model, method: str) -> None:

@@ -339,3 +339,19 @@ print(repr(sc.risk.ruin_probability(
 def test_refusals(attempt, error, words):
     with pytest.raises(error, match=words):
         attempt()
+
+
+def test_a_worthless_european_twin_does_not_bias_an_american_price():
+    option = American(strike=100, maturity=2, exercises=20, kind="put")
+    model = BlackScholes(spot=100, rate=0.15, sigma=0.05)
+    # By a binomial tree with a hundred steps between dates.
+    assert 0.1812 in price(option, model, paths=2**15, **SURE)
+
+
+def test_exercise_now_is_not_certain_while_waiting_may_be_better():
+    option = American(strike=40, maturity=1, exercises=2, kind="put")
+    model = BlackScholes(spot=34.5, rate=0.06, sigma=0.2)
+    settings = {"paths": 100, "method": "plain", "level": 0.9999}
+    found = [price(option, model, **settings, rng=seed) for seed in range(8)]
+    assert all(each.low >= 5.5 and each.high > each.value for each in found)
+    assert any(each.value == 5.5 for each in found)
