@@ -12,9 +12,9 @@ from stochcore.risk._portfolios import Portfolio
 from stochcore.stats import Estimate
 from stochcore.stats._estimate import checked_level, require
 from stochcore.streams._rng import RngLike
-from stochcore.variance._result import standard_deviation
+from stochcore.variance._result import require_events, standard_deviation
 
-_FEWEST_IN_TAIL = 50
+_FEWEST_IN_TAIL, _FEWEST_LOSSES = 50, 20
 _MEASURES = [
     "expected_loss",
     "unexpected_loss",
@@ -101,7 +101,7 @@ def credit_risk(
     require(_checks.integer("runs", runs), needed, "runs for this quantile")
     losses, expected = portfolio.sample(runs, rng=rng), portfolio.expected_loss()
     if expected:
-        require(int(np.count_nonzero(losses)), 20, "runs with a loss")
+        require_events(int(np.count_nonzero(losses)), _FEWEST_LOSSES, len(losses), "had a loss")
     at_risk = stats.quantile(losses, quantile, level=level)
     capital = {end: getattr(at_risk, end) - expected for end in ("value", "low", "high")}
     return CreditRisk(

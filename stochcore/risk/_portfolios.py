@@ -54,6 +54,11 @@ class Portfolio(ByPublicName, abc.ABC):
             raise ValueError(f"there must be one value for each obligor, got the shapes {shapes}")
         amount, share, *rest = (np.broadcast_to(values, shape) for values in given.values())
         self._table = np.array([amount * share, *rest])
+        self._arguments: dict[str, Any] = {
+            name: values.copy() if values.ndim else float(values) for name, values in given.items()
+        }
+        if self._severity is not None:
+            self._arguments["loss_given_default"] = self._severity
 
     @property
     def obligors(self) -> int:
@@ -101,6 +106,13 @@ class Portfolio(ByPublicName, abc.ABC):
         table = self._table[:, np.lexsort(self._table[::-1])]
         firsts = np.flatnonzero(np.append(True, (table[:, 1:] != table[:, :-1]).any(axis=0)))
         return table[:, firsts], np.diff(firsts, append=self.obligors)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The constructor's arguments, so that the table stays free to change."""
+        return self._arguments | {"obligors": self.obligors}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        type(self).__init__(self, **state)
 
     def __repr__(self) -> str:
         return (
@@ -205,6 +217,7 @@ class BernoulliMixture(Portfolio):
         if self._law.support()[0] < 0 or self._law.support()[1] > 1:
             raise ValueError(f"default_probability must lie between 0 and 1, got {self._law!r}")
         super().__init__(obligors, exposure, loss_given_default, {})
+        self._arguments["default_probability"] = self._law
 
     def default_correlation(self) -> float:
         """The correlation of two obligors' defaults."""

@@ -14,12 +14,11 @@ from stochcore.distributions._coerce import LawLike
 from stochcore.risk._geometric_sum import geometric_sum
 from stochcore.risk._insurer import Insurer, Runner
 from stochcore.stats import Estimate
-from stochcore.stats._estimate import require
 from stochcore.streams import Stream
 from stochcore.streams._rng import RngLike
 from stochcore.variance._plan import Plan
 from stochcore.variance._rare import certainty, checked_bound, rare_event, walks_at_once
-from stochcore.variance._result import Reading, ReducedEstimate
+from stochcore.variance._result import Reading, ReducedEstimate, require_events
 from stochcore.variance._summary import Runs, Summary
 from stochcore.variance._tilting import NoTilt
 
@@ -180,16 +179,22 @@ def ruin(
     times, deficits, logs = runner.run(plan.stream, plan.n)
     _checks.array("the deficit that claims leave", np.maximum(deficits, 0), SIZE)
     ruined, weights = logs > -math.inf, _simd.exp(logs)
-    require(int(ruined.sum()), _FEWEST_RUINS, "runs that end in ruin")
+    require_events(int(ruined.sum()), _FEWEST_RUINS, plan.n, "ended in ruin")
 
     def given_ruin(x: FloatArray) -> Estimate:
         return stats.ratio(numerators=weights * x, denominators=weights, level=plan.level)
 
-    reading = Reading(
-        method="tilting" if runner.t else "plain", level=plan.level, scale=bound, source="capital"
-    )
+    if runner.t:
+        summary = Summary.of(Runs(weights, excess=weights * (1 / bound - weights)), watch_tail=True)
+        reading = Reading(method="tilting", level=plan.level, scale=bound, source="capital")
+        probability = reading.of_strata(summary)
+    elif insurer.until == math.inf:
+        probability = certainty(1.0, plan.level)
+    else:
+        reading = Reading(method="plain", level=plan.level)
+        probability = reading.of_plain_runs(Summary.of(Runs(ruined)))
     return Ruin(
-        reading.of_plain_runs(Summary.of(Runs(weights, excess=weights * (1 / bound - weights)))),
+        probability,
         given_ruin(times),
         given_ruin(deficits),
         times[ruined],

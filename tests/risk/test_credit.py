@@ -71,3 +71,24 @@ def test_refusals():
         BernoulliMixture(obligors=5, default_probability=sc.Normal())
     with pytest.raises(sc.InsufficientData, match="50,000 runs"):
         credit_risk(BernoulliMixture(obligors=5, default_probability=0.1), quantile=0.999, runs=999)
+
+
+@pytest.mark.parametrize("share", [[0.5, 1], sc.Beta(a=2, b=3)])
+def test_a_portfolio_is_saved_as_its_arguments(share):
+    exposure = np.array([3.0, 4.0])
+    common = {"exposure": exposure, "loss_given_default": share}
+    portfolios = [
+        OneFactor(default_probability=[0.3, 0.6], correlation=0.2, **common),
+        BernoulliMixture(default_probability=sc.Uniform(), **common),
+    ]
+    exposure[:] = 0
+    for portfolio in portfolios:
+        assert not any(name.startswith("_") for name in portfolio.__getstate__())
+        twin = pickle.loads(pickle.dumps(portfolio))
+        np.testing.assert_array_equal(twin.sample(50, rng=1), portfolio.sample(50, rng=1))
+
+
+def test_too_few_losses_ask_for_more_runs():
+    with pytest.raises(sc.InsufficientData, match="of 5,000 runs had a loss") as refusal:
+        credit_risk(BernoulliMixture(obligors=1, default_probability=1e-3), runs=5000, rng=1)
+    assert refusal.value.needed > 20_000

@@ -135,3 +135,10 @@ def test_certain_ruin_and_workers():
 def test_refusals(changes, words):
     with pytest.raises(ValueError, match=words):
         risk.ruin_probability(**{"capital": 5} | BOOK | changes)
+
+
+def test_ruin_in_every_run_is_certain_only_without_a_horizon():
+    book = {"capital": 1, "premium_rate": 1, "claim_rate": 2, "claims": sc.Exponential(mean=1)}
+    by_then = sc.risk.ruin(**book, until=30, runs=1000, rng=1).probability
+    assert (by_then.value, by_then.low) == (1, pytest.approx(0.025**0.001))
+    assert sc.risk.ruin(**book, runs=1000, rng=1).probability.low == 1
