@@ -11,7 +11,6 @@ if TYPE_CHECKING:
 
 GUIDE: dict[str, Any] = {"color": "0.4", "linestyle": "--", "linewidth": 1}
 BAND: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}
-MOST_BINS = 10_000
 DRAWABLE = Range(-1e150, 1e150, "finite, and at most 1e150 in size")
 
 

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from stochcore import _checks
 from stochcore.experiments import Comparison, Replications
-from stochcore.experiments._results import only
+from stochcore.experiments._results import are_outcomes, only
 from stochcore.plot._axes import BAND, DRAWABLE, GUIDE, prepared, require
-from stochcore.stats import Tally
+from stochcore.stats import Tally, proportion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,9 @@ def convergence(
     level: float = 0.95,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw the running mean of independent samples, with Student's interval at each size.
+    """Draw the running mean of independent samples, with its interval at each size.
+
+    The interval is Student's, or the exact binomial one if every value is 0 or 1.
 
     Parameters
     ----------
@@ -44,10 +46,13 @@ def convergence(
     values = _checks.vector("samples", samples, DRAWABLE, min_size=2)
     first = _FIRST_SIZE if values.size > 2 * _FIRST_SIZE else 2
     sizes = np.unique(np.geomspace(first, values.size, _POINTS).round().astype(int))
-    tally, estimates = Tally(), []
+    tally, estimates, is_binomial = Tally(), [], are_outcomes(values)
     for part in np.split(values, sizes[:-1]):
         tally.add(part)
-        estimates.append(tally.estimate(level=level))
+        if is_binomial:
+            estimates.append(proportion(round(tally.mean * tally.count), tally.count, level=level))
+        else:
+            estimates.append(tally.estimate(level=level))
     ax = prepared(ax, x="replications", y=f"running mean of {measure or 'the samples'}")
     (line,) = ax.semilogx(sizes, [estimate.value for estimate in estimates])
     low, high = np.transpose([(estimate.low, estimate.high) for estimate in estimates])

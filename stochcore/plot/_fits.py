@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stochcore import _checks
 from stochcore._checks import FloatArray
 from stochcore.fitting import Fit
 from stochcore.fitting._sample import Sample, kaplan_meier
-from stochcore.plot._axes import GUIDE, MOST_BINS, prepared, require
+from stochcore.plot._axes import GUIDE, prepared, require
+from stochcore.plot._bars import bar_edges
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,8 +40,10 @@ def fit(fits: Fit | list[Fit], *, bins: int | None = None, ax: "Axes | None" = N
     for one in fits:
         require("fits", one, Fit, "stochcore.fitting.fit")
     sample = fits[0]._sample
-    step = sample.resolution or float(fits[0].law.discrete)
-    edges = _edges(sample.values, step, bins)
+    if bins is None:
+        bins = min(math.ceil(2 * sample.values.size**0.4), _USUAL_BINS)
+    shown = sample.values[: math.ceil(_SHOWN * (sample.values.size - 1)) + 1]
+    edges = bar_edges(shown, bins, sample.resolution or float(fits[0].law.discrete))
     chances = np.histogram(sample.values, edges, weights=np.diff(_cdf(sample), prepend=0))[0]
     heights = chances / np.diff(edges)
 
@@ -89,17 +91,3 @@ def qq(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
 
 def _cdf(sample: Sample) -> FloatArray:
     return kaplan_meier(sample.values, sample.censored)
-
-
-def _edges(values: FloatArray, step: float, bins: int | None) -> FloatArray:
-    """Cut the range into bars. Each holds equally many of the values that rounding allows."""
-    if bins is None:
-        bins = min(math.ceil(2 * values.size**0.4), _USUAL_BINS)
-    bins = _checks.integer("bins", bins, low=1, high=MOST_BINS)
-    low, high = values[0], values[math.ceil(_SHOWN * (values.size - 1))]
-    if not step:
-        return np.histogram_bin_edges(values, bins, (low, high))
-    possible = round((high - low) / step) + 1
-    per_bar = math.ceil(possible / bins)
-    edges: FloatArray = low + step * (per_bar * np.arange(math.ceil(possible / per_bar) + 1) - 0.5)
-    return edges

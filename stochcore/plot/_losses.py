@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stochcore import _checks, _table
-from stochcore._checks import FloatArray
-from stochcore.plot._axes import BAND, MOST_BINS, prepared, require
+from stochcore import _table
+from stochcore.plot._axes import BAND, prepared, require
+from stochcore.plot._bars import bar_edges
 from stochcore.risk import CreditRisk
 
 if TYPE_CHECKING:
@@ -29,8 +29,7 @@ def losses(result: CreditRisk, *, bins: int = 80, ax: "Axes | None" = None) -> "
     end = max(
         np.quantile(result.losses, 1 - (1 - result.quantile) / 20), result.tail_expectation.high
     )
-    bins = _checks.integer("bins", bins, low=1, high=MOST_BINS)
-    edges = _edges(result.losses[result.losses <= end], bins)
+    edges = bar_edges(result.losses[result.losses <= end], bins)
     density = np.histogram(result.losses, edges)[0] / (len(result.losses) * np.diff(edges))
     ax = prepared(ax, x="loss", y="density")
     ax.stairs(density, edges, fill=True, color="0.75")
@@ -44,12 +43,3 @@ def losses(result: CreditRisk, *, bins: int = 80, ax: "Axes | None" = None) -> "
         ax.axvspan(estimate.low, estimate.high, color=f"C{k}", **BAND)
     ax.legend(loc="upper right", framealpha=1)
     return ax
-
-
-def _edges(values: FloatArray, bins: int) -> FloatArray:
-    """Losses on a lattice get the same number of its points in each bar, or the bars would comb."""
-    low, span = values.min(), np.ptp(values)
-    gaps = np.diff(np.unique(values))
-    spacing = gaps[gaps > 1e-9 * span].min() if span else 1.0
-    width = spacing * np.ceil((span / spacing + 1) / bins)
-    return np.asarray(low - spacing / 2 + width * np.arange((span + spacing / 2) // width + 2))

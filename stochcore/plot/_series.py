@@ -65,7 +65,7 @@ def autocorrelation(
     values = _checks.vector("series", series, min_size=2)
     correlations = stats.autocorrelation(values, lags)
     if lags is None:
-        faded = int(np.argmax(correlations < _FADED))
+        faded = int(np.argmax(np.abs(correlations) < _FADED))
         correlations = correlations[: max(2 * faded, _FEWEST_LAGS) + 1]
     ax = prepared(ax, x="lag", y="autocorrelation")
     noise = critical_value(0.95) / math.sqrt(values.size)

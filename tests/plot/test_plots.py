@@ -56,8 +56,14 @@ def test_autocorrelation_goes_twice_as_far_as_it_lasts(ax):
     assert 170 < drawn.size < 210
 
 
-def test_convergence_ends_at_the_estimate(ax):
-    result = sc.replicate(lambda stream: stream.normal(), 500, rng=1)
+def test_a_correlation_that_alternates_has_not_faded(ax):
+    series = sc.processes.ar1(10**5, coefficient=-0.9, rng=1)[0]
+    assert 50 < plot.autocorrelation(series, ax=ax).lines[0].get_ydata().size < 70
+
+
+@pytest.mark.parametrize("model", [sc.Stream.normal, lambda stream: stream.random() < 0.02])
+def test_convergence_ends_at_the_estimate(ax, model):
+    result = sc.replicate(model, 500, rng=1)
     sizes, means = plot.convergence(result, ax=ax).lines[0].get_data()
     assert means == pytest.approx(result.samples["value"].cumsum()[sizes - 1] / sizes)
     assert (min(band(ax)(500)), max(band(ax)(500))) == pytest.approx(
@@ -94,6 +100,12 @@ def test_counts_get_a_bar_each(ax):
     heights, edges, _ = plot.fit(ranking, bins=10, ax=ax).patches[0].get_data()
     assert (8 * heights, edges[0]) == (pytest.approx([1, 2, 3, 1, 0, 1]), -0.5)
     assert len(ax.lines) == 2
+
+
+def test_rounded_data_leave_no_empty_bars_between_their_values(ax):
+    found = fitting.fit(np.repeat([1.5, 2, 2.5, 3], 100), sc.Normal)
+    heights, edges, _ = plot.fit(found, ax=ax).patches[0].get_data()
+    assert (heights, edges[0]) == (pytest.approx(4 * [0.5]), 1.25)
 
 
 @pytest.mark.parametrize("function", [plot.fit, plot.qq, plot.comparison, plot.queue_length])
