@@ -111,9 +111,6 @@ class Portfolio(ByPublicName, abc.ABC):
         """The constructor's arguments, so that the table stays free to change."""
         return self._arguments | {"obligors": self.obligors}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        type(self).__init__(self, **state)
-
     def __repr__(self) -> str:
         return (
             f"<{type(self).__name__} of {self.obligors:,} obligors, expected loss "
@@ -179,6 +176,9 @@ class OneFactor(Portfolio):
         own = np.maximum(np.sqrt(1 - rho), 1e-150)
         self._table = np.array([amount, chance, threshold / own, np.sqrt(rho) / own])
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        OneFactor.__init__(self, **state)
+
     def _mean_chance(self) -> Any:
         return self._table[1]
 
@@ -218,6 +218,9 @@ class BernoulliMixture(Portfolio):
             raise ValueError(f"default_probability must lie between 0 and 1, got {self._law!r}")
         super().__init__(obligors, exposure, loss_given_default, {})
         self._arguments["default_probability"] = self._law
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        BernoulliMixture.__init__(self, **state)
 
     def default_correlation(self) -> float:
         """The correlation of two obligors' defaults."""
