@@ -23,9 +23,11 @@ def printed(name, capsys, **settings):
     ("paths", "within"), [(2048, 0.25), pytest.param(2**21, 0.008, marks=pytest.mark.slow)]
 )
 def test_the_methods_agree_on_an_asian_option(paths, within, capsys):
-    found = re.findall(r"([\d.]+) ± ([\d.]+)", printed("asian_option", capsys, paths=paths))
-    for (value, reach), exact in zip(found, 6 * [7.15239] + 6 * [2.21173], strict=True):
-        assert abs(float(value) - exact) < 2 * float(reach) < within * exact
+    interval = r"([\d.]+) (?:± ([\d.]+)|in \[([\d.]+), ([\d.]+)\])"
+    found = re.findall(interval, printed("asian_option", capsys, paths=paths))
+    for (value, reach, low, high), exact in zip(found, 6 * [7.15239] + 6 * [2.21173], strict=True):
+        width = 2 * float(reach) if reach else float(high) - float(low)
+        assert abs(float(value) - exact) < width < within * exact
 
 
 def test_tilting_finds_what_counting_misses(capsys):
