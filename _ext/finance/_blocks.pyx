@@ -7,6 +7,7 @@ compiler vectorises a loop of fixed length.
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from stochcore._cache cimport on_cache_line
 from stochcore._signals cimport poll
 from stochcore._simd cimport SC_BLOCK, kernels
 from stochcore.distributions._sampler cimport Sampler
@@ -90,7 +91,7 @@ def mean_growth(
     """
     result = np.empty(paths)
     cdef double[::1] means = result, room = np.zeros(SC_BLOCK + 2 * (tile + SC_BLOCK) + 8)
-    cdef double* noise = <double*>((<size_t>&room[0] + 63) // 64 * 64)  # on a line of the cache
+    cdef double* noise = on_cache_line(&room[0])
     cdef double* levels = noise + SC_BLOCK
     cdef double* sums = levels + tile + SC_BLOCK
     cdef double unit = start / shift.shape[0]

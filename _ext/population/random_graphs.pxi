@@ -4,6 +4,7 @@ from libc.math cimport sqrt
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport qsort
 
+from stochcore._cache cimport AHEAD, prefetch
 from stochcore.distributions._sampler cimport Sampler, draw
 
 import numpy as np
@@ -97,29 +98,25 @@ def neighbor_lists(const int32_t[:, :] pairs, int64_t nodes):
     cdef int64_t[::1] starts = np.zeros(nodes + 1, np.int64), filled = np.empty(nodes, np.int64)
     result = np.empty(2 * pairs.shape[0], np.int32)
     cdef int32_t[::1] ends = result
-    cdef int64_t places[256][2]
-    cdef int64_t i, side, count, node, first = 0, size = 0, work = 0
+    cdef int64_t i, side, node, first, last = pairs.shape[0] - 1, size = 0, work = 0
     with nogil:
         for i in range(pairs.shape[0]):
-            starts[pairs[i, 0] + 1] += 1
-            starts[pairs[i, 1] + 1] += 1
+            for side in range(2):
+                prefetch(&starts[pairs[min(i + AHEAD, last), side] + 1])
+                starts[pairs[i, side] + 1] += 1
             pace(&work, 8)
         for node in range(nodes):
             filled[node] = starts[node]
             starts[node + 1] += starts[node]
             pace(&work, 1)
-        while first < pairs.shape[0]:
-            # Addresses first, so that the misses of the cache overlap.
-            count = min(pairs.shape[0] - first, 256)
-            for i in range(count):
-                for side in range(2):
-                    places[i][side] = filled[pairs[first + i, side]]
-                    filled[pairs[first + i, side]] += 1
-            for i in range(count):
-                for side in range(2):
-                    ends[places[i][side]] = pairs[first + i, 1 - side]
-            first += count
-            pace(&work, 16 * count)
+        for i in range(pairs.shape[0]):
+            for side in range(2):
+                prefetch(&filled[pairs[min(i + 2 * AHEAD, last), side]])
+                prefetch(&ends[filled[pairs[min(i + AHEAD, last), side]]])
+                node = pairs[i, side]
+                ends[filled[node]] = pairs[i, 1 - side]
+                filled[node] += 1
+            pace(&work, 16)
         for node in range(nodes):
             first, starts[node] = starts[node], size
             sort_nodes(&ends[first], filled[node] - first)

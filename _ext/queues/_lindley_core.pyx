@@ -5,6 +5,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from stochcore._cache cimport on_cache_line
 from stochcore._signals cimport poll
 from stochcore._simd cimport SC_LANES, kernels
 from stochcore.streams._core cimport StreamCore
@@ -69,7 +70,7 @@ cdef class Queue:
         calls_python = gaps.calls_python() or services.calls_python()
         self.block = PYTHON_BLOCK if calls_python else COMPILED_BLOCK
         self.room = np.empty(2 * self.block + 8)
-        self.gap_room = <double*>((<size_t>&self.room[0] + 63) // 64 * 64)  # on a line of the cache
+        self.gap_room = on_cache_line(&self.room[0])
         self.service_room = self.gap_room + self.block
         self.free_at = np.append(np.zeros(servers), INFINITY)
 

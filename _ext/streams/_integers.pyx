@@ -4,6 +4,7 @@ cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint64_t
 
+from stochcore._cache cimport AHEAD, prefetch
 from stochcore._simd cimport sc_below
 from stochcore.streams._core cimport StreamCore
 
@@ -72,14 +73,13 @@ def random_order(StreamCore stream not None, int64_t population, Py_ssize_t coun
         stream.words(&words[0], stop - start)
         for i in range(start, stop):
             words[i - start] = i + sc_below(words[i - start], population - i)
-        if sparse:
-            for i in range(start, stop):
-                j = words[i - start]
+        for i in range(start, stop):
+            j = words[i - start]
+            if sparse:
                 items[i] = moved.get(j, j)
                 moved[j] = moved.get(i, i)
-        else:  # in a loop of their own, many more swaps wait for memory at once
-            for i in range(start, stop):
-                j = words[i - start]
+            else:
+                prefetch(&items[words[min(i + AHEAD, stop - 1) - start]])
                 items[i], items[j] = items[j], items[i]
         PyErr_CheckSignals()
     return order if len(order) == count else order[:count].copy()

@@ -23,9 +23,6 @@ enum { STUCK = -1, WROTE_INTEGERS = 1 };
 #define KERNEL(name) static int name(const sc_call *call, double *out, size_t n)
 
 INLINE vdouble at(parameter p, size_t i) { return load(p.values + (i & p.varies)); }
-INLINE parameter from_index(parameter p, size_t i) {
-    return (parameter){p.values + (i & p.varies), p.varies};
-}
 INLINE int is_always(parameter p, double value) { return !p.varies && p.values[0] == value; }
 
 INLINE size_t padded(size_t n) { return (n + WIDTH - 1) & ~(size_t)(WIDTH - 1); }
@@ -64,11 +61,13 @@ static void shift_and_scale(double *x, parameter shift, parameter scale, size_t 
     FOR_VECTORS(i, n) store(x + i, at(shift, i) + at(scale, i) * load(x + i));
 }
 
+enum { MOST_DOUBTS = 2 * SC_BLOCK }; /* a block of betas is two of gammas */
+
 /* The variates of a block that a quick vector test could not accept. They are noted without a
  * branch, one byte per vector, and listed afterwards. */
 typedef struct {
-    unsigned char lanes[SC_BLOCK / WIDTH + 8];
-    uint16_t index[SC_BLOCK];
+    unsigned char lanes[MOST_DOUBTS / WIDTH + 8];
+    uint16_t index[MOST_DOUBTS];
 } doubts;
 
 INLINE void note_doubts(doubts *d, size_t i, vmask doubtful) {

@@ -41,15 +41,17 @@ static void gamma_attempts(const uint64_t *words, const double *uniforms, const 
 /* Gamma variates of the raised shapes, from n pairs of a proposal and a test word. */
 static void raised_gammas(const uint64_t *pairs, parameter shape, double *out, size_t n) {
     doubts doubtful;
-    vdouble d = gamma_offset(at(shape, 0)), step = gamma_step(d);
-    FOR_VECTORS(i, n) {
-        if (UNLIKELY(shape.varies >= WIDTH)) d = gamma_offset(at(shape, i)), step = gamma_step(d);
-        vword proposal, test;
-        vmask in_wedge;
-        unzip(pairs + 2 * i, &proposal, &test);
-        vdouble y = quick_variates(NORMAL, proposal, pairs + 2 * i, 2, &in_wedge) * step;
-        store(out + i, gamma_candidate(d, y));
-        note_doubts(&doubtful, i, in_wedge | past_gamma_squeeze(d, y, test_room(test)));
+    size_t run = shape.varies >= WIDTH ? WIDTH : padded(n); /* of vectors with the same shapes */
+    for (size_t first = 0; first < n; first += run) {
+        vdouble d = gamma_offset(at(shape, first)), step = gamma_step(d);
+        for (size_t i = first; i < first + run; i += WIDTH) {
+            vword proposal, test;
+            vmask in_wedge;
+            unzip(pairs + 2 * i, &proposal, &test);
+            vdouble y = quick_variates(NORMAL, proposal, pairs + 2 * i, 2, &in_wedge) * step;
+            store(out + i, gamma_candidate(d, y));
+            note_doubts(&doubtful, i, in_wedge | past_gamma_squeeze(d, y, test_room(test)));
+        }
     }
     size_t count = list_doubts(&doubtful, n);
     if (count) retry(gamma_attempts, &doubtful, count, pairs, 2, shape, shape, out);
@@ -83,12 +85,12 @@ KERNEL(gamma_marsaglia_tsang) {
     return 0;
 }
 
-/* X / (X + Y) for gammas X and Y, which are drawn in turn; n is at most half a block. With tiny
- * shapes both would underflow, so only the ratio of their lowering factors is applied, to
- * whichever it makes smaller. */
-static void half_block_of_betas(const sc_call *call, parameter a, parameter b, double *out, size_t n) {
-    ALIGNED uint64_t pairs[2 * SC_BLOCK];
-    ALIGNED double in_turn[SC_BLOCK], gammas[SC_BLOCK], logs[SC_BLOCK];
+/* X / (X + Y) for gammas X and Y, which are drawn in turn. With tiny shapes both would underflow,
+ * so only the ratio of their lowering factors is applied, to whichever it makes smaller. */
+KERNEL(beta_gamma_ratio) {
+    ALIGNED uint64_t pairs[2 * MOST_DOUBTS];
+    ALIGNED double in_turn[MOST_DOUBTS], gammas[MOST_DOUBTS], logs[MOST_DOUBTS];
+    parameter a = call->parameters[0], b = call->parameters[1];
     parameter shapes = {in_turn, a.varies | b.varies | 1};
     size_t both = 2 * padded(n);
     for (size_t i = 0; i < (shapes.varies > 1 ? padded(n) : WIDTH); i++)
@@ -114,14 +116,6 @@ static void half_block_of_betas(const sc_call *call, parameter a, parameter b, d
         }
         x *= 0.5, y *= 0.5; /* so that the sum cannot overflow */
         store(out + i, x / (x + y));
-    }
-}
-
-KERNEL(beta_gamma_ratio) {
-    const size_t half = SC_BLOCK / 2;
-    for (size_t i = 0; i < n; i += half) {
-        parameter a = from_index(call->parameters[0], i), b = from_index(call->parameters[1], i);
-        half_block_of_betas(call, a, b, out + i, n - i < half ? n - i : half);
     }
     return 0;
 }

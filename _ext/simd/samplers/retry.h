@@ -17,8 +17,8 @@ typedef void attempts(const uint64_t *proposals, const double *uniforms, const d
 /* Each variate has `each` words: the first proposes and the last tests. */
 APART static void retry(attempts *attempt, doubts *d, size_t count, const uint64_t *taken,
                         size_t each, parameter a, parameter b, double *out) {
-    ALIGNED uint64_t sides[SC_BLOCK], words[SC_BLOCK];
-    ALIGNED double uniforms[SC_BLOCK], as[SC_BLOCK], bs[SC_BLOCK], x[SC_BLOCK];
+    ALIGNED uint64_t sides[MOST_DOUBTS], words[MOST_DOUBTS];
+    ALIGNED double uniforms[MOST_DOUBTS], as[MOST_DOUBTS], bs[MOST_DOUBTS], x[MOST_DOUBTS];
     for (size_t j = 0; j < count; j++) {
         uint64_t test = taken[d->index[j] * each + each - 1], hashed = test;
         words[j] = taken[d->index[j] * each];
