@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from stochcore import _checks, _simd
+from stochcore._background import interruptibly
 from stochcore.streams._integers import fill_integers, random_order
 from stochcore.streams._recipe import common_shape, result_shape
 
 if TYPE_CHECKING:
     from stochcore.streams._stream import Stream
+
+_MANY = 2**19  # items, from which a sort or a search of NumPy's takes a while
 
 
 def checked_dtype(dtype: Any) -> np.dtype[Any]:
@@ -86,7 +89,8 @@ def choice(stream: "Stream", a: Any, size: Any, replace: bool, p: Any, axis: int
     if items.ndim == 0:
         return _delivered(chosen, size, out)
     # Indexing with `...` keeps even one item an array, which an item of dtype object needs.
-    result = items[(slice(None),) * axis + (chosen, ...)]
+    place: Any = (slice(None),) * axis + (chosen, ...)
+    result = interruptibly(lambda: items[place], is_long=chosen.size > _MANY)
     return result[()] if size is None and out is None else _delivered(result, shape, out)
 
 
@@ -95,7 +99,7 @@ def shuffle(stream: "Stream", x: Any, axis: int) -> None:
         if not x.flags.writeable:
             raise ValueError("x must be writable, got a read-only array")
         axis = _checked_axis(axis, x.ndim)
-        x[...] = x.take(random_order(stream, x.shape[axis], x.shape[axis]), axis)
+        x[...] = _permuted(stream, x, axis)
         return
     is_series = hasattr(x, "iloc") and x.ndim == 1
     if not (is_series or isinstance(x, MutableSequence)):
@@ -115,8 +119,12 @@ def permutation(stream: "Stream", x: Any, axis: int) -> Any:
     if items.ndim == 0:
         (length,) = _checks.shape("x", x)
         return random_order(stream, length, length)
-    axis = _checked_axis(axis, items.ndim)
-    return items.take(random_order(stream, items.shape[axis], items.shape[axis]), axis)
+    return _permuted(stream, items, _checked_axis(axis, items.ndim))
+
+
+def _permuted(stream: "Stream", items: NDArray[Any], axis: int) -> NDArray[Any]:
+    order = random_order(stream, items.shape[axis], items.shape[axis])
+    return interruptibly(lambda: items.take(order, axis), is_long=items.size > _MANY)
 
 
 def _chosen_indices(
@@ -136,12 +144,17 @@ def _chosen_indices(
     if p is None:
         return random_order(stream, population, count)
     if replace:
-        cumulative = np.cumsum(p)
-        return np.searchsorted(cumulative / cumulative[-1], stream.random(count), side="right")
+        cumulative, uniforms = np.cumsum(p), stream.random(count)
+        cumulative /= cumulative[-1]
+        return interruptibly(
+            lambda: np.searchsorted(cumulative, uniforms, side="right"), is_long=count > _MANY
+        )
     # Items ring exponential clocks of rate p, and are taken in that order.
     possible = np.flatnonzero(p)
     log_times = _simd.log(stream.exponential(size=len(possible))) - _simd.log(p[possible])
-    return possible[np.argsort(log_times, kind="stable")[:count]]
+    return interruptibly(
+        lambda: possible[np.argsort(log_times, kind="stable")[:count]], is_long=len(p) > _MANY
+    )
 
 
 def _checked_axis(axis: Any, dimensions: int) -> int:
