@@ -164,7 +164,11 @@ cdef api double sc_exponential(ScStream* stream, double mean) except NAN nogil:
 
 
 cdef api double sc_lognormal(ScStream* stream, double mu, double sigma) except NAN nogil:
-    return sample(stream, LOGNORMAL, mu, sigma)
+    if not takes(LOGNORMAL, mu, sigma) or (<StreamCore><void*>stream)._by_inversion:
+        return through_python(stream, LOGNORMAL, mu, sigma)
+    cdef double x = mu + sigma * next_normal(<StreamCore><void*>stream)
+    kernels.for_one.exp(&x, &x, 1)
+    return x
 
 
 cdef api double sc_gamma(ScStream* stream, double shape, double scale) except NAN nogil:

@@ -21,3 +21,9 @@
 #define UNROLLED
 #define UNLIKELY(condition) (condition)
 #endif
+
+#ifdef _MSC_VER
+#define THREAD_LOCAL __declspec(thread)
+#else
+#define THREAD_LOCAL _Thread_local
+#endif

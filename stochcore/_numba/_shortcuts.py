@@ -27,7 +27,7 @@ _EXACTLY = ["arcp"]  # Numba's fast-math spares what has a flag, and this one co
 def _with_shortcut(name: str, shortcut: Shortcut) -> Any:
     """Return `draw(source, parameters)`, which gives (value, failed) as the C function would.
 
-    The parameters, if any, are finite and end with a scale. Checking constant ones costs nothing.
+    Checking constant parameters costs nothing.
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -42,7 +42,7 @@ def _with_shortcut(name: str, shortcut: Shortcut) -> Any:
         function = cgutils.get_or_insert_function(builder.module, own, f"stochcore.{name}")
         if function.is_declaration:
             _define(function, name, shortcut)
-        outcome = builder.call(function, arguments), builder.not_(_valid(builder, parameters))
+        outcome = builder.call(function, arguments), builder.not_(_valid(builder, name, parameters))
         return context.make_tuple(builder, signature.return_type, outcome)
 
     def draw(typing: Any, source: Any, parameters: Any) -> Any:
@@ -62,7 +62,7 @@ def _define(function: Any, name: str, shortcut: Shortcut) -> None:
     builder = ir.IRBuilder(entry)
     cursor = builder.bitcast(ready, _WORD.as_pointer().as_pointer())
     first, end = builder.load(cursor), builder.load(builder.gep(cursor, [_WORD(1)]))
-    usual = builder.and_(builder.icmp_unsigned("<", first, end), _valid(builder, parameters))
+    usual = builder.and_(builder.icmp_unsigned("<", first, end), _valid(builder, name, parameters))
     builder.cbranch(usual, attempt, calling).set_weights([99, 1])
 
     builder.position_at_end(attempt)
@@ -85,8 +85,13 @@ def _define(function: Any, name: str, shortcut: Shortcut) -> None:
     builder.ret(value)
 
 
-def _valid(builder: Any, parameters: list[Any]) -> Any:
-    """By their bits, since a caller's fast-math may assume that all is finite."""
+def _valid(builder: Any, name: str, parameters: list[Any]) -> Any:
+    """All must be finite and the last, a scale, non-negative. Of a uniform, only its width counts.
+
+    Sizes are compared as bits, since a caller's fast-math may assume that all is finite.
+    """
+    if name == "sc_uniform":
+        parameters = [builder.fsub(parameters[1], parameters[0], flags=_EXACTLY)]
     valid = cgutils.true_bit
     for parameter in parameters:
         size = builder.shl(builder.bitcast(parameter, _WORD), _WORD(1))
@@ -102,13 +107,18 @@ def _variate(builder: Any, bits: Any) -> tuple[Any, Any]:
     return cgutils.true_bit, builder.bitcast(bits, _DOUBLE)
 
 
-def _uniform(builder: Any, word: Any) -> tuple[Any, Any]:
+def _random(builder: Any, word: Any) -> tuple[Any, Any]:
     return cgutils.true_bit, _fraction(builder, builder.lshr(word, _WORD(12)), 1 - 2**-53)
+
+
+def _uniform(builder: Any, word: Any, low: Any, high: Any) -> tuple[Any, Any]:
+    suffices, u = _random(builder, word)
+    return suffices, _shifted(builder, low, builder.fsub(high, low, flags=_EXACTLY), u)
 
 
 def _normal(builder: Any, word: Any, mean: Any, sd: Any) -> tuple[Any, Any]:
     suffices, x = _ziggurat(builder, word, "normal_layers", 1.5)
-    return suffices, builder.fadd(mean, builder.fmul(sd, x, flags=_EXACTLY), flags=_EXACTLY)
+    return suffices, _shifted(builder, mean, sd, x)
 
 
 def _exponential(builder: Any, word: Any, mean: Any) -> tuple[Any, Any]:
@@ -128,6 +138,10 @@ def _ziggurat(builder: Any, word: Any, layers: str, centre: float) -> tuple[Any,
     return suffices, builder.fmul(point, width, flags=_EXACTLY)
 
 
+def _shifted(builder: Any, shift: Any, scale: Any, x: Any) -> Any:
+    return builder.fadd(shift, builder.fmul(scale, x, flags=_EXACTLY), flags=_EXACTLY)
+
+
 def _fraction(builder: Any, mantissa: Any, less: float) -> Any:
     one_to_two = builder.bitcast(builder.or_(mantissa, _WORD(_ONE_BITS)), _DOUBLE)
     return builder.fsub(one_to_two, _DOUBLE(less), flags=_EXACTLY)
@@ -135,7 +149,8 @@ def _fraction(builder: Any, mantissa: Any, less: float) -> Any:
 
 from_sampler = _with_shortcut("sc_draw", _variate)
 FROM_STREAM = {
-    "random": _with_shortcut("sc_random", _uniform),
+    "random": _with_shortcut("sc_random", _random),
+    "uniform": _with_shortcut("sc_uniform", _uniform),
     "normal": _with_shortcut("sc_normal", _normal),
     "exponential": _with_shortcut("sc_exponential", _exponential),
 }

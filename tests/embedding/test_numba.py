@@ -48,9 +48,10 @@ def test_a_stream_gives_the_same_values_and_moves_on(make):
 
 @numba.njit(fastmath=True)
 def commonest(stream, sd, n):
-    values = np.empty((n, 3))
+    values = np.empty((n, 4))
     for row in values:
-        row[:] = stream.random(), stream.normal(0.1, sd), stream.exponential(0.3)
+        row[:3] = stream.random(), stream.normal(0.1, sd), stream.exponential(0.3)
+        row[3] = stream.uniform(0.1, sd)
     return values
 
 
@@ -60,6 +61,8 @@ def test_inlined_draws_are_exact_and_still_refuse_under_fast_math():
     )
     with pytest.raises(ValueError, match="scale must be non-negative and finite, got nan"):
         commonest(sc.Stream(1), np.nan, 1)
+    with pytest.raises(ValueError, match="high"):
+        commonest(sc.Stream(1), 0.05, 1)
 
 
 def test_references_are_neither_leaked_nor_lost():

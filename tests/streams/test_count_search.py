@@ -47,3 +47,11 @@ def test_the_outermost_words_give_possible_counts_with_or_without_a_table(name, 
     looked_up = getattr(stream_of(words), name)(*arguments, size=512)
     assert np.array_equal(searched, looked_up[:8])
     assert law.pmf(searched).min() > 1e-22
+
+
+def test_single_counts_are_the_same_once_they_come_from_a_table():
+    stream, twin = sc.Stream(1), sc.Stream(1)
+    others = [("binomial", (7, 0.25), None), ("binomial", (7, 0), None), ("poisson", (7,), None)]
+    for name, arguments, _ in LAWS + others:
+        singly = [getattr(stream, name)(*arguments) for _ in range(300)]
+        assert singly == getattr(twin, name)(*arguments, size=300).tolist()
