@@ -104,7 +104,14 @@ class Reading:
         # Satterthwaite's degrees of freedom: few, if one stratum holds most of the variance.
         df = max(1 / float((shares * shares / (count - 1)).sum()) - len(self.control_means), 1)
         grain = float((chances / count).max()) / cost
-        return self._estimate(summary, chances, value, variance, df, grain, cost)
+        found = self._estimate(summary, chances, value, variance, df, grain, cost)
+        if summary.cubes is None:
+            return found
+        # The few runs of an outermost stratum can hold most of the error, and are skewed.
+        with np.errstate(all="ignore"):
+            weights = chances / count / (found.stderr / abs(self.scale))
+            skewness = float((weights * weights * weights * summary.cubes).sum())
+        return _leaning(found, df, skewness) if math.isfinite(skewness) else found
 
     def of_replicates(self, pooled: Summary, means: FloatArray) -> ReducedEstimate:
         """For independent copies of a design, whose means are the columns of `means`."""
@@ -113,10 +120,7 @@ class Reading:
         variance, df = copies.var / copies.count, copies.count - 1
         found = self._estimate(pooled, np.ones(1), copies.mean, variance, df, 1 / pooled.n, 1)
         # A copy's error comes mostly from its farthest point, so it is skewed at any size.
-        below, above = skewed_reaches(critical_value(self.level, df), skewness_of_total(adjusted))
-        return replace(
-            found, low=found.value - below * found.stderr, high=found.value + above * found.stderr
-        )
+        return _leaning(found, df, skewness_of_total(adjusted))
 
     def _blend(self, covariance: FloatArray) -> FloatArray:
         blend = regression(covariance)
@@ -140,12 +144,15 @@ class Reading:
         """`grain` is the weight of one evaluation in the estimate, and `cost` those in a run."""
         n, (low, high) = summary.n * cost, summary.span
         _check_evidence(summary, n, self.source)
-        if self.has_jump or summary.is_two_valued:
+        rounding = self.roundings * _ROUNDING * max(-low, high)
+        # Without a control or a mirror, only a function of steps leaves no variance.
+        has_steps = math.sqrt(variance) <= rounding and cost == 1 and not self.control_means
+        if self.has_jump or summary.is_two_valued or has_steps:
             # Evenly spread points can all fall on one side of a jump, and then seem to agree.
             # Two imagined runs on the other side keep the interval honest.
             jump = (high - low) * grain
             variance += 2 * jump * jump
-        stderr = max(math.sqrt(variance), self.roundings * _ROUNDING * max(-low, high))
+        stderr = max(math.sqrt(variance), rounding)
         between = summary.mean[0] - (summary.mean[0] * chances).sum()
         within = summary.squares[0, 0] / (summary.count - 1) + summary.excess / summary.count
         plain = max(float((chances * (within + between * between)).sum()), 0)
@@ -170,6 +177,12 @@ def regression(covariance: FloatArray) -> FloatArray:
             left -= np.multiply.outer(slopes, left[k])
             blends -= np.multiply.outer(slopes, blends[k])
     return np.asarray(blends[0])
+
+
+def _leaning(estimate: ReducedEstimate, df: float, skewness: float) -> ReducedEstimate:
+    below, above = skewed_reaches(critical_value(estimate.level, df), skewness)
+    value, stderr = estimate.value, estimate.stderr
+    return replace(estimate, low=value - below * stderr, high=value + above * stderr)
 
 
 def _scaled(estimate: ReducedEstimate, scale: float, shift: float = 0.0) -> ReducedEstimate:

@@ -56,6 +56,7 @@ class Summary:
     count: FloatArray
     mean: FloatArray
     squares: FloatArray  # sums of products of deviations from the means
+    cubes: FloatArray | None  # with strata, sums of cubed deviations; they may overflow
     excess: FloatArray  # sums
     nonzero: int
     ends: frozenset[float]  # the least and the greatest value
@@ -64,7 +65,7 @@ class Summary:
 
     @classmethod
     def of(cls, runs: Runs, strata: int = 1, *, watch_tail: bool = False) -> Self:
-        values = runs.values.astype(np.float64, copy=False)
+        values, cubes = runs.values.astype(np.float64, copy=False), None
         if runs.strata is None and not runs.controls:
             tally = Tally(values)
             count, mean = np.array([tally.count]), np.array([[tally.mean]])
@@ -73,6 +74,10 @@ class Summary:
         else:
             count, mean, squares = _moments([values, *runs.controls], runs.strata, strata)
             low, high = values.min(), values.max()
+        if runs.strata is not None:
+            gaps = values - mean[0][runs.strata]
+            with np.errstate(over="ignore"):
+                cubes = _total(gaps * gaps * gaps, runs.strata, strata)
         seen = runs.values
         if runs.evaluations is not None:
             seen = runs.evaluations
@@ -89,6 +94,7 @@ class Summary:
             count=count.astype(np.float64),
             mean=mean,
             squares=squares,
+            cubes=cubes,
             excess=np.zeros(strata)
             if runs.excess is None
             else _total(runs.excess, runs.strata, strata),
@@ -101,11 +107,17 @@ class Summary:
     def __add__(self, other: "Summary") -> "Summary":
         count, gap = self.count + other.count, other.mean - self.mean
         share = other.count / np.maximum(count, 1)
-        ends = self.ends | other.ends
+        ends, cubes = self.ends | other.ends, None
+        if self.cubes is not None and other.cubes is not None:
+            of_means = self.count * share * (1 - 2 * share) * gap[0] * gap[0]
+            mixed = 3 * ((1 - share) * other.squares[0, 0] - share * self.squares[0, 0])
+            with np.errstate(over="ignore", invalid="ignore"):
+                cubes = self.cubes + other.cubes + gap[0] * (of_means + mixed)
         return Summary(
             count=count,
             mean=self.mean + share * gap,
             squares=self.squares + other.squares + self.count * share * gap * gap[:, None],
+            cubes=cubes,
             excess=self.excess + other.excess,
             nonzero=self.nonzero + other.nonzero,
             ends=frozenset([min(ends), max(ends)]),

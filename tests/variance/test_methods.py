@@ -211,6 +211,7 @@ def test_summaries_merge(seed, cut):
     merged, mine = first + second, cell == 1
     expected = np.cov(x[mine], y[mine]) * (mine.sum() - 1)
     np.testing.assert_allclose(merged.squares[..., 1], expected, atol=1e-6)
+    assert merged.cubes[1] == pytest.approx(((x[mine] - x[mine].mean()) ** 3).sum(), abs=1e-6)
 
 
 def test_normal_cdf():
@@ -261,3 +262,14 @@ def test_skewed_copies_lengthen_one_side():
         shorter, longer = [found.value - found.low, found.high - found.value][::sign]
         assert shorter == pytest.approx(2.068658 * found.stderr)  # Student's, for 24 copies
         assert longer > 1.1 * shorter
+
+
+def test_a_skewed_outer_stratum_lengthens_one_side():
+    found = variance.stratified(np.exp, sc.Normal(), strata=20, runs=4000, rng=1)
+    assert found.high - found.value > 1.1 * (found.value - found.low)
+
+
+def test_steps_that_all_copies_miss():
+    law = sc.Finite([0, 1, 5], probabilities=[0.50001, 0.24998, 0.25001])
+    assert law.mean() in variance.latin_hypercube(np.abs, law, runs=960, rng=1)
+    assert law.mean() in variance.stratified(np.abs, law, strata=4, runs=960, rng=1)
