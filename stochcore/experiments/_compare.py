@@ -1,6 +1,7 @@
 """Several models on common random numbers, and the differences between them."""
 
 import itertools
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -92,11 +93,8 @@ class Comparison(_table.Tabular, ByPublicName, Mapping[str, Replications]):
             raise ValueError(f"model and other must be one of {self.pairs}, got {(model, other)}")
         gaps = self._gaps(model, other, measure)
         level = 1 - (1 - self.level) / (len(self.pairs) * len(self.measures))
-        agree = are_outcomes(self[model].samples[measure]) and not gaps.any()
-        if agree and not self._is_certain(model, other, measure):
-            # The mean difference is at most the chance of a disagreement, which may just be rare.
-            disagreement = stats.proportion(0, gaps.size, level=level)
-            return replace(disagreement, low=-disagreement.high)
+        if self._are_outcomes(model, other, measure):
+            return _difference_of_shares(gaps, level)
         return stats.mean(gaps, level=level)
 
     def to_pandas(self) -> "pd.DataFrame":
@@ -112,11 +110,15 @@ class Comparison(_table.Tabular, ByPublicName, Mapping[str, Replications]):
     def _is_certain(self, model: str, other: str, measure: str) -> bool:
         return self[model]._is_certain(measure) and self[other]._is_certain(measure)
 
+    def _are_outcomes(self, model: str, other: str, measure: str) -> bool:
+        both = all(are_outcomes(self[name].samples[measure]) for name in (model, other))
+        return both and not self._is_certain(model, other, measure)
+
     def _evidence(self) -> dict[str, Evidence]:
         keys = [(*pair, measure) for measure in self.measures for pair in self.pairs]
         return {
             "{!r} minus {!r} in {!r}".format(*key): Evidence(
-                self.difference(*key), self._gaps(*key), binomial=False
+                self.difference(*key), self._gaps(*key), self._are_outcomes(*key)
             )
             for key in keys
             if not self._is_certain(*key)
@@ -148,6 +150,27 @@ class Comparison(_table.Tabular, ByPublicName, Mapping[str, Replications]):
             return ""
         difference = self._if_defined(model, other, measure)
         return _table.cell(difference) + (" *" if difference and 0 not in difference else "")
+
+
+def _difference_of_shares(gaps: FloatArray, level: float) -> Estimate:
+    """The chance of a gap of 1 less that of -1, either of which may be rare.
+
+    Their exact intervals are combined as errors are, allowing for their negative correlation.
+    """
+    up, down = (stats.proportion(gaps == gap, level=level) for gap in (1, -1))
+    both = up.value * down.value
+    opposition = math.sqrt(both / ((1 - up.value) * (1 - down.value))) if both else 0
+
+    def reach(a: float, b: float) -> float:
+        return math.sqrt(a * a + b * b + 2 * opposition * a * b)
+
+    mean = stats.mean(gaps, level=level)
+    return replace(
+        mean,
+        low=mean.value - reach(up.value - up.low, down.high - down.value),
+        high=mean.value + reach(up.high - up.value, down.value - down.low),
+        method="paired binomial",
+    )
 
 
 def compare(

@@ -69,8 +69,9 @@ def replicate(
     ------
     ReplicationError
         If the model raises. It tells which replication failed, and how to rerun it alone.
-    InsufficientData
-        If the precision needs more than `max_runs`. Its `replications` hold the work done.
+    OutOfBudget
+        An `InsufficientData`, if the precision needs more than `max_runs`. Its `replications`
+        hold the work done.
 
     Examples
     --------

@@ -15,6 +15,7 @@ from stochcore.experiments._compare import shared_measures
 from stochcore.experiments._function import Model, as_replicators
 from stochcore.experiments._results import defined, only
 from stochcore.experiments._runner import Runner
+from stochcore.experiments._sequential import RUNS_TO_TRUST_A_CONSTANT
 from stochcore.stats import InsufficientData
 from stochcore.stats._estimate import checked_level
 from stochcore.streams._rng import RngLike
@@ -116,9 +117,20 @@ def select_best(
         return sign * np.array([defined(measure, one[measure], first) for one in samples.values()])
 
     with Runner(as_replicators(models, settings), rng, workers, executor, progress) as runner:
-        samples = runner.run(range(runs))
-        measure = only(measure, shared_measures(samples))
-        contest = _Contest(list(models), scores(samples, measure, 0), tolerance, level)
+        results = runner.first_stage(runs, level)
+        measure = only(measure, shared_measures(results))
+        first = scores({name: result.samples for name, result in results.items()}, measure, 0)
+        certain = np.array([result._is_certain(measure) for result in results.values()])
+        while runs < RUNS_TO_TRUST_A_CONSTANT and _has_untested_lead(first, certain):
+            if runs == max_runs:
+                raise InsufficientData(
+                    f"in max_runs={max_runs:,} the leader's margin over another model has never "
+                    "varied, which a rare event would also explain",
+                    RUNS_TO_TRUST_A_CONSTANT,
+                )
+            stage = range(runs, min(4 * runs, RUNS_TO_TRUST_A_CONSTANT, max_runs))
+            first, runs = np.hstack([first, scores(runner.run(stage), measure, runs)]), stage.stop
+        contest = _Contest(list(models), first, tolerance, level)
         while len(contest.alive) > 1:
             done = contest.done
             if done >= max_runs:
@@ -129,8 +141,15 @@ def select_best(
                 )
             stop = min(done + math.ceil(done * _STAGE_GROWTH), contest.longest(), max_runs)
             contest.extend(scores(runner.run(range(done, stop), contest.alive), measure, done))
-    means = {name: sign * contest.means[name] for name in models}
+    means = {name: sign * contest.means[name] + 0.0 for name in models}
     return Selection(contest.alive[0], contest.runs, means, measure, tolerance, level)
+
+
+def _has_untested_lead(scores: FloatArray, certain: np.ndarray) -> bool:
+    """Whether the leader's gap to some rival has never varied, which would decide at once."""
+    leader = scores.sum(axis=1).argmax()
+    untested = (np.ptp(scores - scores[leader], axis=1) == 0) & ~(certain & certain[leader])
+    return bool(np.delete(untested, leader).any())
 
 
 class _Contest:

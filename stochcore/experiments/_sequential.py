@@ -24,7 +24,7 @@ _FIRST_STAGE = 100
 # squared skewness; the skewness of just such a sample is too low as well, hence the margin.
 _RUNS_PER_SQUARED_SKEWNESS = 150
 _MOST_RUNS_FOR_SHAPE = 100_000  # under a heavy tail, the skewness of a sample grows with its size
-_RUNS_TO_TRUST_A_CONSTANT = 10_000
+RUNS_TO_TRUST_A_CONSTANT = 10_000
 _LEAST_GROWTH, _MOST_GROWTH = 1.1, 4.0
 _HOPELESS = 10  # give up early on a need that is this many times the budget
 
@@ -99,7 +99,7 @@ def run_until_precise(
     The evidence is keyed by the words for it in a message. `named` says that the user chose it.
     """
     while watched := evidence(result):
-        if not named and runs >= _RUNS_TO_TRUST_A_CONSTANT:
+        if not named and runs >= RUNS_TO_TRUST_A_CONSTANT:
             # A constant zero can meet no relative error, and must not hold up the rest.
             watched = {name: one for name, one in watched.items() if varies(one.values)} or watched
         needs = {name: _runs_needed(one, precision) for name, one in watched.items()}
@@ -119,7 +119,7 @@ def run_until_precise(
 def _runs_needed(evidence: Evidence, precision: Precision) -> float:
     for_width = precision.runs_for(evidence.estimate, abs(evidence.estimate.value))
     if not varies(evidence.values):
-        return max(for_width, _RUNS_TO_TRUST_A_CONSTANT)
+        return max(for_width, RUNS_TO_TRUST_A_CONSTANT)
     return max(for_width, _runs_for_shape(evidence))
 
 
@@ -142,7 +142,7 @@ def _is_hopeless(evidence: Evidence, precision: Precision) -> bool:
             values.size >= max(_FIRST_STAGE, _runs_for_shape(evidence))
             and precision.runs_for(estimate, largest_mean) > _HOPELESS * precision.max_runs
         )
-    if estimate.value or precision.abs_error or values.size < _RUNS_TO_TRUST_A_CONSTANT:
+    if estimate.value or precision.abs_error or values.size < RUNS_TO_TRUST_A_CONSTANT:
         return False
     # Only zeros so far. If other values come with chance p, a relative error r takes at least
     # (z / r)^2 / p runs, and p is below the binomial bound.

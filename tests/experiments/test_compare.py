@@ -131,6 +131,43 @@ def test_outcomes_that_never_disagreed_may_still_differ():
     assert twins.difference("a", "b").half_width == 0
 
 
+@pytest.mark.parametrize(("up", "down"), [(0.05, 0), (0.02, 0.05), (0.3, 0.1), (0.5, 0.5)])
+def test_a_difference_of_outcomes_covers(up, down):
+    runs, coverage = 20, 0
+    for ups, both in itertools.combinations_with_replacement(range(runs + 1), 2):
+        counts = [ups, both - ups, runs - both]
+        chance = stats.multinomial.pmf(counts, runs, [up, down, 1 - up - down])
+        if chance > 1e-4:
+            samples = {"a": np.repeat([1.0, 0, 0], counts), "b": np.repeat([0, 1.0, 0], counts)}
+            result = sc.compare({name: Recorded(samples[name]) for name in samples}, runs, rng=0)
+            coverage += chance * (up - down in result.difference("a", "b"))
+    assert coverage >= 0.95
+
+
+def test_many_outcomes_get_nearly_students_interval():
+    models = {"a": lambda s: s.random() < 0.4, "b": lambda s: s.random() > 0.7}
+    result = sc.compare(models, 4000, rng=1)
+    student = stats.ttest_rel(*(result[name].samples["value"] for name in models))
+    low, high = student.confidence_interval()
+    assert result.difference("a", "b").half_width == pytest.approx((high - low) / 2, rel=0.03)
+
+
+class Recorded:
+    def __init__(self, values):
+        self.values = values
+
+    def run_chunk(self, root, indices, checkpoint):
+        return {"value": self.values[indices]}
+
+
+def test_selection_waits_for_a_rare_loss():
+    losses = np.where(np.arange(10**5) % 250 == 249, 1e4, 0)
+    models = {"risky": Recorded(losses), "safe": Recorded(np.ones(10**5))}
+    assert sc.select_best(models, goal="min", tolerance=20).best == "safe"
+    with pytest.raises(sc.InsufficientData, match="never varied"):
+        sc.select_best(models, goal="min", tolerance=20, max_runs=100)
+
+
 def test_differences_reach_a_precision_whatever_the_workers():
     result = sc.compare(MODELS, abs_error=0.1, rng=1)
     assert all(result.difference(*pair).half_width <= 0.1 for pair in result.pairs)
