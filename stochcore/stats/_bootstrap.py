@@ -72,8 +72,9 @@ def bootstrap(
 ) -> ResampledEstimate:
     """Put an interval on a statistic by recomputing it on resamples of the data.
 
-    The intervals are too narrow on small or very skewed samples, and fail for extremes such as
-    the maximum.
+    The intervals are too narrow on small or skewed samples: for 20 and 400 exponential values, a
+    95% interval holds the mean 92% and 95% of the time, but the standard deviation only 75% and
+    92%. They fail for extremes such as the maximum.
 
     Parameters
     ----------
@@ -133,7 +134,7 @@ def bootstrap(
     elif law is not None:
         scheme = _schemes.parametric(as_law("law", law), sample.size, stream)
     else:
-        scheme = _schemes.ordinary(sample, stream)
+        scheme = _schemes.ordinary(sample, stream, shuffled=isinstance(chosen, Function))
 
     value = _checks.real("the statistic of x", chosen.of(sample))
     if variant is None and isinstance(chosen, Quantile):

@@ -3,11 +3,14 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stochcore import _checks
 from stochcore._background import interruptibly
 from stochcore._checks import FloatArray
+
+_STRETCH = 1 << 14  # observations whose transform stays in the cache
+_FIRST_LAGS = 1 << 10
 
 
 def autocorrelation(series: ArrayLike, lags: int | None = None) -> FloatArray:
@@ -31,13 +34,23 @@ def autocorrelation(series: ArrayLike, lags: int | None = None) -> FloatArray:
     spread = np.ptp(values)
     if spread == 0:
         raise ValueError(f"series must vary to have a correlation, but is always {values[0]}")
-    padded = fft.next_fast_len(values.size + lags, real=True)  # so that no lag wraps round
+    stretch = min(max(_STRETCH, 8 * lags), values.size)
+    padded = fft.next_fast_len(stretch + lags, real=True)  # so that no lag wraps round
+    mean = values.mean()
+
+    def transformed(start: int, size: int) -> NDArray[np.complex128]:
+        return np.asarray(fft.rfft((values[start : start + size] - mean) / spread, padded))
 
     def lagged_products() -> FloatArray:
-        spectrum = fft.rfft((values - values.mean()) / spread, padded)
-        return np.asarray(fft.irfft(spectrum.real**2 + spectrum.imag**2, padded))
+        """Of each stretch with itself and the `lags` values after it."""
+        spectrum = np.zeros(padded // 2 + 1, np.complex128)
+        for start in range(0, values.size, stretch):
+            own = transformed(start, stretch)
+            is_last = start + stretch >= values.size
+            spectrum += own.conj() * (own if is_last else transformed(start, stretch + lags))
+        return np.asarray(fft.irfft(spectrum, padded))
 
-    covariances = interruptibly(lagged_products, is_long=padded > 2**20)[: lags + 1]
+    covariances = interruptibly(lagged_products, is_long=values.size > 2**19)[: lags + 1]
     return covariances / float(covariances[0])
 
 
@@ -53,8 +66,14 @@ def effective_sample_size(series: ArrayLike) -> float:
     series : array_like
         Successive observations, after any warm-up. They must not all be equal.
     """
-    correlations = autocorrelation(series)
-    return correlations.size / correlation_time(correlations, correlations.size)
+    values = _checks.vector("series", series, _checks.SUMMABLE, min_size=2)
+    lags = _FIRST_LAGS
+    while lags < values.size // 16:  # the sum ends at the first pair that is not positive
+        correlations = autocorrelation(values, lags)
+        if (correlations[: lags - 2].reshape(-1, 2).sum(axis=1) <= 0).any():
+            return values.size / correlation_time(correlations, values.size)
+        lags *= 16
+    return values.size / correlation_time(autocorrelation(values), values.size)
 
 
 def correlation_time(correlations: FloatArray, n: int) -> float:

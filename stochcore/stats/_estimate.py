@@ -80,8 +80,20 @@ class Estimate(ByPublicName):
     ) -> Self:
         """Make the Student interval ``value ± t * stderr``.
 
-        `df`, the degrees of freedom, is ``n - 1`` unless given; ``math.inf`` gives the normal
-        interval. `extras` fill the fields that a subclass adds.
+        Parameters
+        ----------
+        value, stderr : float
+            The point estimate and its standard error.
+        n : int
+            The number of observations used.
+        method : str
+            How the estimate was made.
+        level : float
+            The confidence level.
+        df : float, optional
+            The degrees of freedom; ``n - 1`` unless given. ``math.inf`` gives the normal interval.
+        **extras
+            The fields that a subclass adds.
         """
         value = _checks.real("value", value)
         stderr = _checks.real("stderr", stderr, _checks.NON_NEGATIVE)

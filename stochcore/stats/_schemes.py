@@ -18,8 +18,8 @@ from stochcore.streams import Stream
 Scheme: TypeAlias = Callable[[int], FloatArray]
 
 
-def ordinary(sample: FloatArray, stream: Stream) -> Scheme:
-    """Observations, or the rows of a table, with replacement."""
+def ordinary(sample: FloatArray, stream: Stream, *, shuffled: bool = True) -> Scheme:
+    """Observations, or the rows of a table, with replacement; faster if not `shuffled`."""
     if sample.ndim == 2:
         row_numbers = ordinary(np.arange(len(sample), dtype=np.float64), stream)
         return lambda count: sample[row_numbers(count).astype(np.intp)]
@@ -28,7 +28,7 @@ def ordinary(sample: FloatArray, stream: Stream) -> Scheme:
 
     def draw(count: int) -> FloatArray:
         resamples = buffer(count)
-        fill_resamples(stream, sample, resamples)
+        fill_resamples(stream, sample, resamples, shuffled)
         return resamples
 
     return draw

@@ -37,6 +37,26 @@ def test_picks_are_uniform_and_independent_however_many_share_a_word(n):
         assert scipy.stats.chisquare(counts, expected).pvalue > 1e-4
 
 
+@pytest.mark.parametrize("n", [2049, 4096, 7000])
+def test_picks_by_piece_are_multinomial(n):
+    picks = np.full((20_000, 70), np.nan)
+    fill_resamples(sc.Stream(n), np.arange(n, dtype=float), picks, shuffled=False)
+    assert scipy.stats.chisquare(np.bincount(picks.astype(int).ravel(), minlength=n)).pvalue > 1e-4
+    for inside in (np.arange(n) < 2048, np.arange(n) % 4096 > 1500):
+        counts, law = inside[picks.astype(int)].sum(axis=1), scipy.stats.binom(70, inside.mean())
+        values = np.arange(71)
+        cumulative = np.bincount(counts, minlength=71).cumsum() / counts.size
+        assert np.abs(cumulative - law.cdf(values)).max() < 2 / math.sqrt(counts.size)
+
+
+@pytest.mark.slow
+def test_the_mean_of_a_long_sorted_sample_has_its_exact_bootstrap_variance():
+    x = np.arange(150_001.0)
+    estimate = stats.bootstrap(x, "mean", resamples=20_000, rng=1)
+    assert abs(estimate.bias) < 4 * estimate.stderr / math.sqrt(20_000)
+    assert estimate.stderr == pytest.approx(x.std() / math.sqrt(x.size), rel=0.02)
+
+
 @pytest.mark.parametrize("method", ["bca", "percentile"])
 @pytest.mark.parametrize("name", NAMED)
 def test_agrees_with_scipy(name, method):

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from stochcore import stats
+from stochcore.stats._correlation import correlation_time
 
 
 @given(st.lists(st.integers(-99, 99), min_size=2, max_size=30).filter(np.ptp), st.integers(0, 29))
@@ -14,6 +15,14 @@ def test_autocorrelation_follows_its_definition(values, lags):
     assert stats.autocorrelation(values) == pytest.approx(expected, abs=1e-12)
     lags %= x.size
     assert stats.autocorrelation(values, lags) == pytest.approx(expected[: lags + 1], abs=1e-12)
+
+
+@pytest.mark.parametrize("phi", [0.5, 0.9999])
+def test_a_long_series_taken_in_stretches_gives_the_same(phi):
+    x = lfilter([1], [1, -phi], np.random.default_rng(1).normal(size=2**15 + 7))
+    whole = stats.autocorrelation(x)
+    assert stats.autocorrelation(x, 30) == pytest.approx(whole[:31], abs=1e-12)
+    assert stats.effective_sample_size(x) == pytest.approx(x.size / correlation_time(whole, x.size))
 
 
 @pytest.mark.parametrize("phi", [-0.3, 0, 0.8])
