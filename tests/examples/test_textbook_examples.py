@@ -104,3 +104,10 @@ def test_hospital_ward():
     large = sc.replicate(ward["study"], 20, beds=20, arrival_rate=2.5, stay=stay, early=0, rng=1)
     assert_near(large["utilization"], 0.708332, 0.01)
     assert_near(large["referred"], 0.042001, 0.007)
+
+
+@pytest.mark.slow
+def test_hospital_ward_referrals_to_one_percent():
+    ward = {"beds": 10, "arrival_rate": 1.2, "stay": sc.Exponential(rate=0.15), "early": 0}
+    result = sc.replicate(example("hospital_ward")["study"], 1800, **ward, rng=1)
+    assert_near(result["referred"], 0.121661, 0.01 * 0.121661)
