@@ -147,6 +147,7 @@ cdef class Engine:
     cdef object plan, stream, checkpoint
     cdef list samplers
     cdef size_t row_count
+    cdef int64_t per_slice  # SLICE, or fewer if an event may search through much
     cdef int64_t unpolled  # events since the last look at Ctrl-C
     # The clock and a count of progress when each last changed, and the events since.
     cdef double last_time
@@ -165,6 +166,8 @@ cdef class Engine:
         if quantiles:
             self.histograms = build_histograms(model, self.row_count)
         model.recording, model.tracing = records, paths
+        breadth = max(plan.breadth, model.station_count if paths else 0)
+        self.per_slice = SLICE // (1 + breadth // 16) + 1
         model.open_sources = model.source_count + (not drain or model.source_count == 0)
         model.guest_limit = customers
         model.completion_limit = 0 if model.source_count else customers
@@ -194,9 +197,12 @@ cdef class Engine:
 
     def skip(self, int64_t events):
         """Handle a number of events, or all that are left; return whether any remain."""
+        cdef int64_t done
         self.model.horizon = INFINITY
-        with nogil:
-            run_events(&self.model, events)
+        for done in range(0, events, self.per_slice):
+            with nogil:
+                run_events(&self.model, min(self.per_slice, events - done))
+            self.check_in()
         if self.model.ending != RUNNING:
             raise self.fault()
         return events_next_time(&self.model.events) < INFINITY
@@ -228,11 +234,9 @@ cdef class Engine:
     cdef int advance(self, double until) except -1 nogil:
         cdef Model* model = &self.model
         cdef int64_t most, count
-        # Tracing looks at every station after every event.
-        cdef int64_t per_slice = SLICE // (1 + model.tracing * model.station_count // 16) + 1
         while model.ending == RUNNING:
             model.horizon = until
-            most = max(per_slice - self.unpolled, 1)
+            most = max(self.per_slice - self.unpolled, 1)
             count = run_slice(model, most)
             self.unpolled += count
             if count >= most:

@@ -12,6 +12,7 @@ from stochcore.queues._by_class import DEFAULT_CLASS, for_class
 from stochcore.queues._errors import quoted
 from stochcore.queues._routing import Branches, Step, branches, checked_place
 from stochcore.queues._servers import Shifts, is_zero
+from stochcore.queues._traffic import closure, solve_traffic
 
 if TYPE_CHECKING:
     from stochcore.queues._network import Network
@@ -106,20 +107,14 @@ class Flows:
             for to, chance in sure(entry)
         ]
         # Closed loops would make the equations singular, and none is reached from outside.
-        reached = _closure(dict(inflows), lambda visit: list(dict(sure(self.moves[visit]))))
-        index = {visit: i for i, visit in enumerate(v for v in self.moves if v in reached)}
-        outside, balance = np.zeros(len(index)), np.eye(len(index))
-        for to, rate in inflows:
-            outside[index[to]] += rate
-        for visit, i in index.items():
-            for to, chance in sure(self.moves[visit]):
-                balance[index[to], i] -= chance
+        reached = closure(dict(inflows), lambda visit: dict(sure(self.moves[visit])))
+        onward = {visit: sure(moves) for visit, moves in self.moves.items() if visit in reached}
         try:
-            flows = np.linalg.solve(balance, outside).tolist()
+            flows = solve_traffic(inflows, onward)
         except np.linalg.LinAlgError:  # the chance of leaving a loop is lost in rounding
             return {}
         loads: dict[str, float] = defaultdict(float)
-        for visit, flow in zip(index, flows, strict=True):
+        for visit, flow in flows.items():
             if flow > 0:
                 means = (law.mean() if law else 0.0 for law in self.service_laws(visit))
                 loads[visit.station] += flow * min(means)
@@ -137,6 +132,16 @@ class Flows:
             for name, pools in self.pools.items()
             if name not in bounded and not self.impatient
         ]
+
+    def lasting_stations(self) -> set[str]:
+        """The stations that arrivals, or residents who never leave, keep coming to."""
+        entries = zip(self.network.arrivals, self.entries, strict=True)
+        starts = [to for source, entry in entries if not source._ends for to in _targets(entry)]
+        starts += self._trapped(lambda _: False) & self._reached(self.population)
+        return {visit.station for visit in self._reached(starts)}
+
+    def _reached(self, starts: Iterable[Visit]) -> set[Visit]:
+        return closure(starts, lambda visit: _targets(self.moves[visit]))
 
     def _explore(self, unseen: list[Visit]) -> None:
         while unseen:
@@ -230,9 +235,10 @@ class Flows:
                 "the service there is always zero, and no route leads out"
             )
         trapped = self._trapped(self._can_leave_early)
+        doomed = self._leading_to(trapped)
         for i, (source, entry) in enumerate(zip(self.network.arrivals, self.entries, strict=True)):
-            reached = _closure(_targets(entry), lambda visit: _targets(self.moves[visit]))
-            if source.patience is None and (caught := trapped & reached):
+            if source.patience is None and not doomed.isdisjoint(_targets(entry)):
+                caught = trapped & self._reached(_targets(entry))
                 raise ValueError(
                     f"customers of arrivals[{i}] can never leave {_names(caught)}: the routing "
                     "probabilities there add up to 1 (a closed network takes population=)"
@@ -240,12 +246,15 @@ class Flows:
 
     def _trapped(self, escapes: Callable[[Visit], bool]) -> set[Visit]:
         """The visits that lead neither out of the network nor to one that `escapes`."""
+        return set(self.moves) - self._leading_to([None, *filter(escapes, self.moves)])
+
+    def _leading_to(self, ends: Iterable[Visit | None]) -> set[Visit | None]:
+        """The `ends`, and the visits from which one can be reached. None is the way out."""
         before = defaultdict(list)
         for visit, moves in self.moves.items():
             for move in moves:
                 before[move.to].append(visit)
-        ways_out = [*before[None], *filter(escapes, self.moves)]
-        return set(self.moves) - _closure(ways_out, before.__getitem__)
+        return closure(ends, before.__getitem__)
 
     def _can_leave_early(self, visit: Visit) -> bool:
         station = self.network.stations[visit.station]
@@ -271,15 +280,6 @@ def _moves(ways: Branches, customer_class: str) -> list[Move]:
 
 def _targets(moves: Iterable[Move]) -> list[Visit]:
     return [move.to for move in moves if move.to]
-
-
-def _closure(start: Iterable[Visit], neighbours: Callable[[Visit], list[Visit]]) -> set[Visit]:
-    found, unseen = set(), list(start)
-    while unseen:
-        if (visit := unseen.pop()) not in found:
-            found.add(visit)
-            unseen += neighbours(visit)
-    return found
 
 
 def _names(visits: Iterable[Visit]) -> str:

@@ -12,7 +12,7 @@ from stochcore.distributions._coerce import LawLike, as_duration, is_law
 from stochcore.queues._lindley_core import Queue, Times
 from stochcore.stats import Estimate
 from stochcore.stats._estimate import checked_level
-from stochcore.stats._steady_state import from_batches
+from stochcore.stats._steady_state import from_batches, require_enough_zeros
 from stochcore.streams._rng import RngLike, fork
 
 _MOST_BATCHES = 4096
@@ -117,6 +117,8 @@ def mean_wait(
     batch_size = -(-customers // _MOST_BATCHES)
     totals = _queue(gaps, services, servers, customers, rng).batch_totals(customers, batch_size)
     _check_finite(totals)
+    if not totals.any() and services.support()[1] > servers * gaps.support()[0]:  # some could wait
+        require_enough_zeros(customers)
     counts = np.minimum(batch_size, customers - batch_size * np.arange(len(totals)))
     return from_batches(totals, counts, level=level)
 

@@ -126,10 +126,11 @@ class Plan:
         self.stations = tuple(translator.station(*item) for item in network.stations.items())
         self.sources = tuple(map(translator.source, network.arrivals))
         self.population = tuple(
-            (self.names.index(visit.station), self.classes.index(visit.customer_class), count)
-            for visit, count in flows.population.items()
+            (translator.station_indices[station], self.classes.index(customer_class), count)
+            for (station, customer_class, _), count in flows.population.items()
         )
         self.steps = tuple(translator.steps)
+        self.breadth = max(map(self._breadth, (*self.stations, *self.steps)))
         self.overall_row = translator.row(Row(OVERALL))
         starts = {source.customer_class for source in self.sources}
         starts.update(self.steps[i].new_class for s in self.sources for i in s.route.steps)
@@ -156,6 +157,12 @@ class Plan:
         self.with_lines = tuple(row for row in self.visited if has_line(flows, row.station))
         self.ends = bool(network.arrivals) and all(source._ends for source in network.arrivals)
 
+    def _breadth(self, part: StationPlan | StepPlan) -> int:
+        """How many stations, lines or classes one event there may have to look at."""
+        if isinstance(part, StepPlan):
+            return len(part.stations)
+        return max(len(self.names) * part.blocks, len(self.classes) * len(part.pools))
+
 
 class _Translator:
     def __init__(self, flows: Flows) -> None:
@@ -163,7 +170,7 @@ class _Translator:
         self.rows: list[Row] = []
         self.steps: list[StepPlan] = []
         self._step_indices: dict[Step, int] = {}
-        self._station_indices = {name: i for i, name in enumerate(flows.network.stations)}
+        self.station_indices = {name: i for i, name in enumerate(flows.network.stations)}
         self._name_uses: Counter[object] = Counter()
         self._fresh = {move.to[:2] for entry in flows.entries for move in entry if move.to}
         self._routed = {visit[:2] for visit in flows.routed()}
@@ -262,13 +269,15 @@ class _Translator:
 
     def _pool(self, station: str, name: str, pool: Pool, competes: bool) -> PoolPlan:
         shifts, breakdowns = pool.servers, pool.breakdowns
-        if not isinstance(shifts, Shifts):
-            shifts = Shifts(edges=(0, math.inf), servers=[shifts])
+        if isinstance(shifts, Shifts):
+            staffing, jobs = _timetable(shifts.edges, shifts.servers, shifts.cyclic), shifts.jobs
+        else:
+            staffing, jobs = Timetable((0.0, math.inf), (shifts,)), "finish"
         return PoolPlan(
             row=self.row(Row(station, pool=name)) if name else NONE,
-            staffing=_timetable(shifts.edges, shifts.servers, shifts.cyclic),
+            staffing=staffing,
             tracked=competes or breakdowns is not None,
-            at_shift_end=INTERRUPTIONS.index(shifts.jobs),
+            at_shift_end=INTERRUPTIONS.index(jobs),
             uptime=_input(breakdowns.uptime if breakdowns else None, "uptime", station, name),
             repair=_input(breakdowns.repair if breakdowns else None, "repair", station, name),
             wears=bool(breakdowns and breakdowns.clock == "busy"),
@@ -290,7 +299,7 @@ class _Translator:
             ties = _UNIFORM if len(step.stations) > 1 else None
             self.steps.append(
                 StepPlan(
-                    stations=tuple(self._station_indices[name] for name in step.stations),
+                    stations=tuple(self.station_indices[name] for name in step.stations),
                     by_waiting=step.by_waiting,
                     ties=_input(ties, *self._numbered("ties", *step.stations)),
                     new_class=_index(self.flows.classes, step.new_class),

@@ -54,7 +54,7 @@ class Station(Part):
     breakdowns : Breakdowns, optional
         How each server fails and is repaired.
     target_wait : float
-        `service_level` is the share of customers whose service starts within this time.
+        `service_level` is the share of customers who are served after a wait of at most this.
 
     Examples
     --------

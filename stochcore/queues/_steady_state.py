@@ -12,20 +12,31 @@ from stochcore.experiments._results import chosen
 from stochcore.queues._engine import FIELDS, Engine
 from stochcore.queues._errors import Overcrowded
 from stochcore.queues._flows import Flows
-from stochcore.queues._measures import OVERALL, RATIOS, Row, combined, quantile_names, sample_name
+from stochcore.queues._measures import (
+    OVERALL,
+    RATIOS,
+    SHARES,
+    Row,
+    combined,
+    quantile_names,
+    sample_name,
+)
 from stochcore.queues._plan import Plan
 from stochcore.queues._report import Report
 from stochcore.queues._servers import Shifts
 from stochcore.queues._sources import Stored
 from stochcore.stats import Estimate, InsufficientData
+from stochcore.stats._independent import proportion
 from stochcore.stats._steady_state import SteadyStateEstimate, batch_starts, from_batches
 from stochcore.streams import Stream
 
 _FIRST_EVENTS = 1 << 17
 _BATCHES = 1024  # at least; at twice as many, neighbours merge
+_TOGETHER = 64  # batches that the engine returns at once
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 4.0
 _HOPELESS = 10  # give up early on a need that is this many times the budget
 _EXTRA_STAGES = 3  # for the sake of measures that need an interval but no precision
+_CHANCE_REFUSALS = 0.05  # the share of settled measures that may be refused at one stage
 _RECURRENCES = 50  # of the slowest source, breakdown or cycle, before a run may stop
 _NEGLIGIBLE = 0.01
 _CLOCKWORK_SPREAD = 0.001
@@ -51,11 +62,11 @@ class Goal:
 
 def steady_state(flows: Flows, plan: Plan, goal: Goal, stream: Stream) -> Report:
     """Grow a run in stages until it meets the goal, or raise `InsufficientData`."""
-    watched = _watched(plan, goal)
+    watched = _watched(flows, plan, goal)
     _require_steady_state(flows)
     try:
         run = _LongRun(flows, plan, goal, stream)
-        answers = _extend_until_precise(run, watched, goal)
+        answers = _completed(run, _extend_until_precise(run, watched, goal), goal)
     except Overcrowded as error:
         raise InsufficientData(f"station {error.station!r} is overloaded: {error}") from None
     caption = (
@@ -66,7 +77,7 @@ def steady_state(flows: Flows, plan: Plan, goal: Goal, stream: Stream) -> Report
     for (row, measure), answer in answers.items():
         kept = (str(answer), answer.needed) if isinstance(answer, InsufficientData) else answer
         stored.values[row][measure] = kept
-    warmup = max(map(run.warmup, answers.values()))
+    warmup = max(run.warmups.values(), default=0.0)
     return Report(plan.layout, stored, caption, warmup, run.engine.now)
 
 
@@ -83,20 +94,26 @@ class _LongRun:
             self.span = math.ldexp(max(periods), math.frexp(self.span / max(periods))[1] - 1)
         self.first_span = self.span
         self.engine = self._start()
-        self.totals = self.engine.run_periods(self._ends(0, _BATCHES))
+        self.warmups: dict[Key, float] = {}  # the time that the latest estimate left out
+        self.batches = 0
+        self._totals = np.empty((len(plan.layout.rows), len(FIELDS), 2 * _BATCHES))
+        self._run_to(_BATCHES)
 
     def grow(self, factor: float) -> None:
-        wanted = math.ceil(len(self.totals) * factor)
-        while len(self.totals) < wanted:
-            if len(self.totals) == 2 * _BATCHES:
-                self.totals = combined(np.stack([self.totals[::2], self.totals[1::2]]))
-                self.span *= 2
-                wanted = math.ceil(wanted / 2)
-            ends = self._ends(len(self.totals), min(wanted, 2 * _BATCHES))
-            self.totals = np.concatenate([self.totals, self.engine.run_periods(ends)])
+        wanted = math.ceil(self.batches * factor)
+        while self.batches < wanted:
+            if self.batches == 2 * _BATCHES:
+                for row in self._totals:
+                    row[:, :_BATCHES] = combined(row.reshape(-1, _BATCHES, 2).T).T
+                self.batches, self.span, wanted = _BATCHES, 2 * self.span, math.ceil(wanted / 2)
+            self._run_to(min(wanted, 2 * _BATCHES))
 
     def series(self, row: Row, field: str) -> FloatArray:
-        return self.totals[:, self.plan.layout.index(row), FIELDS.index(field)]
+        return self._totals[self.plan.layout.index(row), FIELDS.index(field), : self.batches]
+
+    def room(self) -> float:
+        """How many times as long the budget lets the run be."""
+        return self.goal.max_customers / max(self.customers(), 1)
 
     def customers(self) -> int:
         """The visits to stations so far."""
@@ -110,14 +127,15 @@ class _LongRun:
                 sums, counts = (self.series(row, field) for field in RATIOS[measure])
                 if np.isinf(counts).any():  # the utilization of infinitely many servers
                     sums, counts = np.zeros_like(sums), self.series(row, "time")
-                answers[row, measure] = self._ratio(sums, counts)
+                answer = self._ratio(sums, counts)
+                if measure in SHARES and measure not in self.plan.certain[row]:
+                    answer = self._allowing_for_the_unseen(answer)
+                answers[row, measure] = answer
+        for key, answer in answers.items():
+            if isinstance(answer, SteadyStateEstimate):
+                share = answer.warmup / max(answer.warmup + answer.n, 1)
+                self.warmups[key] = share * self.engine.now
         return answers
-
-    def warmup(self, answer: Answer) -> float:
-        """The time that an estimate left out."""
-        if not isinstance(answer, SteadyStateEstimate):
-            return 0.0
-        return self.engine.now * answer.warmup / max(answer.warmup + answer.n, 1)
 
     def growing_station(self) -> str | None:
         """The station whose line grew most, if it never settled and grew in every quarter."""
@@ -146,6 +164,12 @@ class _LongRun:
     def _start(self) -> Engine:
         return Engine(self.plan, self.stream.copy(), quantiles=bool(self.goal.quantiles))
 
+    def _run_to(self, batches: int) -> None:
+        while (done := self.batches) < batches:
+            self.batches = min(done + _TOGETHER, batches)
+            totals = self.engine.run_periods(self._ends(done, self.batches))
+            self._totals[..., done : self.batches] = np.moveaxis(totals, 0, -1)
+
     def _ends(self, done: int, wanted: int) -> FloatArray:
         return self.span * np.arange(done + 1.0, wanted + 1.0)
 
@@ -165,6 +189,13 @@ class _LongRun:
             margin = 2 * self.first_span / self.engine.now
             return _clockwork(sums, counts, margin, self.goal.level) or refusal
 
+    def _allowing_for_the_unseen(self, share: Answer) -> Answer:
+        """An event that a random run never showed may be rare rather than impossible."""
+        if isinstance(share, Estimate) and share.value in (0, 1) and self.engine.is_random:
+            bound = proportion(round(share.value) * share.n, share.n, level=share.level)
+            return replace(share, low=min(share.low, bound.low), high=max(share.high, bound.high))
+        return share
+
     def _quantiles(self, keys: list[Key]) -> dict[Key, Answer]:
         """Woodruff's intervals: one for the share of waits below each quantile, inverted.
 
@@ -176,7 +207,7 @@ class _LongRun:
         asked = [(index(r), shares[quantile_names(r, shares).index(name)]) for r, name in keys]
         limits = [(row, self.engine.wait_quantile(row, p)) for row, p in asked]
         replay, below = self._start(), []
-        for end in self._ends(0, len(self.totals)):
+        for end in self._ends(0, self.batches):
             replay.run_periods(np.array([end]))
             below.append([replay.waits_up_to(row, limit) for row, limit in limits])
         counts = np.diff(below, axis=0, prepend=0)
@@ -225,34 +256,48 @@ def _clockwork(
 
 
 def _extend_until_precise(run: _LongRun, watched: list[Key], goal: Goal) -> dict[Key, Answer]:
-    layout, extra_stages = run.plan.layout, _EXTRA_STAGES
+    precise: dict[Key, Answer] = {}
     while True:
         answers = run.answers(watched)
+        # Among many measures, some are refused by chance at every stage. Those keep the answer
+        # at which a run for their sake alone would have stopped.
+        refused = [key for key in watched if isinstance(answers[key], InsufficientData)]
+        if len(refused) <= _CHANCE_REFUSALS * len(watched):
+            answers |= {key: precise[key] for key in refused if key in precise}
         needs = {key: _growth_needed(key, answers, goal) for key in watched}
+        if run.engine.now >= run.shortest:
+            precise = {key: answers[key] for key in watched if needs[key] <= 1}
         slowest = max(needs, key=needs.__getitem__)
-        need = max(needs[slowest], run.shortest / run.engine.now)
-        room = goal.max_customers / max(run.customers(), 1)
+        need, room = max(needs[slowest], run.shortest / run.engine.now), run.room()
         seasoned = run.customers() > 10 * _FIRST_EVENTS
         if need <= 1:
-            rest = (key for key in _keys(run.plan, goal) if key not in answers)
-            answers |= run.answers(rest)
-            answers = {key: answers[key] for key in _keys(run.plan, goal)}
-            complete = all(
-                isinstance(answers[row, name], Estimate) or not run.series(row, "stays").any()
-                for row in layout.rows
-                for name in (*layout.shown(row), *quantile_names(row, goal.quantiles))
-            )
-            if complete or not extra_stages or room < _LEAST_GROWTH:
-                return answers
-            extra_stages -= 1
-        elif room < 1.01 or (seasoned and need > _HOPELESS * room):
+            return answers
+        if room < 1.01 or (seasoned and need > _HOPELESS * room):
             raise _refusal(run, slowest, answers[slowest], need)
-        elif seasoned and (station := run.climbing_station()):
+        if seasoned and (station := run.climbing_station()):
             raise InsufficientData(
                 f"station {station!r} is overloaded: its line has grown steadily over "
                 f"{run.customers():,} customers, to {run.series(Row(station), 'present')[-1]:,.0f}"
             )
         run.grow(min(max(1.1 * need, _LEAST_GROWTH), _MOST_GROWTH, room))
+
+
+def _completed(run: _LongRun, answers: dict[Key, Answer], goal: Goal) -> dict[Key, Answer]:
+    """Add the other measures, and run a little longer for any that a report would print as "-"."""
+    keys = list(_keys(run.plan, goal))
+    answers = answers | run.answers(key for key in keys if key not in answers)
+    for _ in range(_EXTRA_STAGES):
+        refused = [key for key in keys if isinstance(answers[key], InsufficientData)]
+        missed = any(
+            (name in run.plan.layout.shown(row) or name not in RATIOS)
+            and run.series(row, "stays").any()
+            for row, name in refused
+        )
+        if not missed or run.room() < _LEAST_GROWTH:
+            break
+        run.grow(_LEAST_GROWTH)
+        answers |= run.answers(refused)
+    return {key: answers[key] for key in keys}
 
 
 def _growth_needed(key: Key, answers: dict[Key, Answer], goal: Goal) -> float:
@@ -268,7 +313,9 @@ def _growth_needed(key: Key, answers: dict[Key, Answer], goal: Goal) -> float:
     if answer.half_width == 0:
         return 0.0
     allowed = max(goal.abs_error, size * (goal.rel_error / (1 + goal.rel_error)))
-    return min(answer.half_width / allowed, 1e100) ** 2 if allowed else math.inf
+    if not allowed:  # never seen, and it must be seen about (2 / rel_error)**2 times
+        return min(1 + 1 / goal.rel_error, 1e100) ** 2
+    return min(answer.half_width / allowed, 1e100) ** 2
 
 
 def _refusal(run: _LongRun, key: Key, answer: Answer, need: float) -> InsufficientData:
@@ -302,12 +349,14 @@ def _keys(plan: Plan, goal: Goal) -> Iterator[Key]:
         yield from ((row, measure) for measure in quantile_names(row, goal.quantiles))
 
 
-def _watched(plan: Plan, goal: Goal) -> list[Key]:
+def _watched(flows: Flows, plan: Plan, goal: Goal) -> list[Key]:
     if goal.measures is not None:
         keys = {sample_name(*key): key for key in _keys(plan, goal)}
         return [keys[name] for name in chosen(goal.measures, keys)]
     usual = ("mean_wait", "mean_sojourn", "p_lost", "p_abandon")
-    return [(row, name) for row in plan.visited for name in plan.layout.shown(row) if name in usual]
+    lasting = flows.lasting_stations()
+    rows = [row for row in plan.visited if row.station in lasting] or plan.visited
+    return [(row, name) for row in rows for name in plan.layout.shown(row) if name in usual]
 
 
 def _require_steady_state(flows: Flows) -> None:

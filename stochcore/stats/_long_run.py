@@ -17,12 +17,12 @@ from stochcore.stats._steady_state import (
     batch_starts,
     check_length,
     long_run_mean,
+    require_enough_zeros,
     settled_mean,
 )
 
 _SMALL_BATCHES = 4096
 _MEDIAN_SAMPLE = 10_000  # values enough to place a rough median
-_FEWEST_ZEROS = 2000  # fewer may only be the wait for a rare event
 
 
 def steady_state(
@@ -64,8 +64,8 @@ def steady_state(
         quantile = _checks.real("quantile", quantile, _checks.OPEN_UNIT)
     try:
         check_length(values.size)
-        if values.size < _FEWEST_ZEROS and not values.any():
-            raise Unsettled("only zeros have been seen so far", 2 * _FEWEST_ZEROS / values.size)
+        if not values.any():
+            require_enough_zeros(values.size)
         return _mean(values, level) if quantile is None else _quantile(values, quantile, level)
     except Unsettled as unsettled:
         raise unsettled.refusal(values.size) from None

@@ -22,6 +22,7 @@ from stochcore.stats._estimate import Estimate, InsufficientData, checked_level,
 from stochcore.stats._skewness import skewed_reaches, skewness_of_total
 
 _FEWEST_OBSERVATIONS = 100
+_FEWEST_ZEROS = 2000  # fewer may only be the wait for a rare event
 _FEWEST_BATCHES = 128
 # Batches grow down this table until their lag-one correlation is under the limit.
 _CORRELATION_LIMITS = {1024: 0.05, 512: 0.1, 256: 0.2, _FEWEST_BATCHES: 0.45}
@@ -118,6 +119,12 @@ def batch_starts(size: int, batches: int) -> NDArray[np.int64]:
 def check_length(size: int) -> None:
     if size < _FEWEST_OBSERVATIONS:
         raise Unsettled("there are too few observations", 2 * _FEWEST_OBSERVATIONS / max(size, 1))
+
+
+def require_enough_zeros(size: int) -> None:
+    """Refuse a run of nothing but zeros, unless it is long."""
+    if size < _FEWEST_ZEROS:
+        raise Unsettled("only zeros have been seen so far", 2 * _FEWEST_ZEROS / size).refusal(size)
 
 
 def long_run_mean(run: Batches, level: float) -> SteadyStateEstimate:

@@ -115,6 +115,12 @@ def test_a_run_too_short_is_refused():
         mean_wait(UNIT, sc.Exponential(mean=0.99), customers=2000, rng=1)
 
 
+def test_a_short_run_in_which_nobody_waited_is_refused_unless_nobody_could():
+    with pytest.raises(sc.InsufficientData, match="only zeros"):
+        mean_wait(UNIT, 0.1, servers=4, customers=500, rng=1)
+    assert mean_wait(1, sc.Uniform(low=0, high=2), servers=2, customers=500, rng=1).high == 0
+
+
 def test_ctrl_c_stops_a_long_run(ctrl_c):
     with ctrl_c():
         mean_wait(UNIT, 0.5, customers=10**15, rng=1)

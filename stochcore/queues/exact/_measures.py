@@ -104,7 +104,7 @@ def target(target_wait: float | None) -> float:
 
 def require_stable(load: float, servers: float, place: str = "the queue") -> None:
     """Refuse a station whose line would grow for ever."""
-    if load >= servers:
+    if load >= servers * (1 - 1e-14):  # 0.3 / 0.1 is a hair under 3
         raise ValueError(
             f"{place} has no steady state: its load (arrival rate times mean service time) "
             f"is {load:g}, and must be below the number of servers, {servers}"

@@ -1,7 +1,7 @@
 """Open and closed networks of exponential stations, whose steady state has product form."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from stochcore import _checks
 from stochcore._checks import PROBABILITY, FloatArray, Range
 from stochcore.queues._servers import as_count
+from stochcore.queues._traffic import closure, solve_traffic
 from stochcore.queues.exact._markov import served_in_time, solve_mmc
 from stochcore.queues.exact._measures import (
     SCALE,
@@ -20,6 +21,7 @@ from stochcore.queues.exact._measures import (
 )
 
 Routing = Mapping[str, Mapping[str, float] | str]
+_Moves = dict[str, dict[str, float]]  # only those that can happen, from every station
 _ROUNDING = 1e-12
 _RATE_OR_ZERO = Range(0.0, SCALE.high, "between 0 and 1e50")
 
@@ -59,16 +61,17 @@ def jackson(
         If a station cannot keep up, or customers can never leave it.
     """
     stations = _stations(service_rates, servers)
-    names = list(stations)
-    outside = _by_station("arrival_rates", arrival_rates, names, _RATE_OR_ZERO)
-    total = _checks.real("the sum of arrival_rates", outside.sum(), SCALE)
-    moves = _routing_matrix({} if routing is None else routing, names)
+    outside = _by_station("arrival_rates", arrival_rates, stations, _RATE_OR_ZERO)
+    total = _checks.real("the sum of arrival_rates", math.fsum(outside.values()), SCALE)
+    moves = _checked_moves({} if routing is None else routing, stations)
     deadline = target(target_wait)
-    _require_route(moves, moves.sum(axis=1) < 1 - _ROUNDING, names, "out of the network")
+    exits = (name for name, to in moves.items() if math.fsum(to.values()) < 1 - _ROUNDING)
+    _require_route(_reversed(moves), exits, "out of the network")
 
-    rates = np.linalg.solve(np.eye(len(names)) - moves.T, outside).clip(min=0).tolist()
+    rates = solve_traffic(outside.items(), {name: to.items() for name, to in moves.items()})
     measures = {}
-    for (name, station), rate in zip(stations.items(), rates, strict=True):
+    for name, station in stations.items():
+        rate = max(rates[name], 0.0)
         require_stable(rate / station.service_rate, station.servers, f"station {name!r}")
         measures[name] = solve_mmc(rate, *station, deadline)
     return _totals(measures, total)
@@ -101,30 +104,39 @@ def mva(
     """
     population = _checks.integer("population", population, low=1, high=10**7)
     stations = _stations(service_rates, servers)
-    per_cycle = _visits(routing, visits, list(stations))
+    per_cycle = _visits(routing, visits, stations)
     deadline = target(target_wait)
 
     demands = {name: per_cycle[name] / stations[name].service_rate for name in stations}
     queueing = [name for name in stations if stations[name].servers < population]
-    delay_demand = sum(demand for name, demand in demands.items() if name not in queueing)
+    delays = [name for name in stations if stations[name].servers >= population]
 
-    def log_constants(without: str | None) -> FloatArray:
-        """Return log G(0), ..., log G(population) of the network less one queueing station."""
-        logs = _log_weights(delay_demand, math.inf, population)
-        for name in queueing:
-            if name != without:
-                logs = _convolve(logs, demands[name], int(stations[name].servers))
+    # A network's `logs` are those of its normalizing constants G(0), ..., G(population).
+    def joined(logs: FloatArray, names: list[str]) -> FloatArray:
+        for name in names:
+            logs = _convolve(logs, demands[name], int(stations[name].servers))
         return logs
 
-    constants = log_constants(None)
+    def all_but_each(logs: FloatArray, names: list[str]) -> Iterator[FloatArray]:
+        """By halves, so that n stations take n log n convolutions."""
+        half = len(names) // 2
+        if half:
+            yield from all_but_each(joined(logs, names[half:]), names[:half])
+            yield from all_but_each(joined(logs, names[:half]), names[half:])
+        elif names:
+            yield logs
+
+    of_delays = _log_weights(sum(demands[name] for name in delays), math.inf, population)
+    constants = joined(of_delays, queueing)
     cycle_rate = math.exp(constants[-2] - constants[-1])
+    of_others = all_but_each(of_delays, queueing)
     measures = {}
     for name, station in stations.items():
         # The arrival theorem: an arrival finds the network in its steady state without them.
         found = np.ones(1)
-        if name in queueing:
+        if station.servers < population:
             own = _log_weights(demands[name], station.servers, population - 1)
-            found = np.exp(own + log_constants(name)[-2::-1] - constants[-2])
+            found = np.exp(own + next(of_others)[-2::-1] - constants[-2])
         measures[name] = _as_found(found, cycle_rate * per_cycle[name], station, deadline)
     return _totals(measures, cycle_rate)
 
@@ -169,24 +181,26 @@ def _convolve(logs: FloatArray, demand: float, servers: int) -> FloatArray:
 
 
 def _visits(
-    routing: Routing | None, visits: Mapping[str, float] | None, names: list[str]
+    routing: Routing | None, visits: Mapping[str, float] | None, names: Collection[str]
 ) -> dict[str, float]:
     if routing is None:
-        counts = _by_station("visits", {} if visits is None else visits, names, SCALE, default=1.0)
-        return dict(zip(names, counts.tolist(), strict=True))
+        given = _by_station("visits", {} if visits is None else visits, names, SCALE)
+        return dict.fromkeys(names, 1.0) | given
     if visits is not None:
         raise ValueError("give routing or visits, not both")
-    moves = _routing_matrix(routing, names)
-    for name, total in zip(names, moves.sum(axis=1), strict=True):
-        if total < 1 - _ROUNDING:
-            raise ValueError(f"routing[{name!r}] must sum to 1 in a closed network, got {total:g}")
-    is_first = np.arange(len(names)) == 0
-    _require_route(moves, is_first, names, f"to {names[0]!r}")
-    _require_route(moves.T, is_first, names, f"back along the routing to {names[0]!r}")
-    moves[:, 0] = 0  # a return to the first station starts the next cycle
-    counts = np.linalg.solve(np.eye(len(names)) - moves.T, is_first.astype(np.float64))
-    _checks.vector("the visits that routing gives", counts, SCALE)
-    return dict(zip(names, counts.tolist(), strict=True))
+    moves, first = _checked_moves(routing, names), next(iter(names))
+    for name, to in moves.items():
+        if (total := math.fsum(to.values())) < 1 - _ROUNDING:
+            raise ValueError(
+                f"routing[{name!r}] must sum to 1 in a closed network, got {total:.15g}"
+            )
+    _require_route(_reversed(moves), [first], f"to {first!r}")
+    _require_route(moves, [first], f"back along the routing to {first!r}")
+    for to in moves.values():
+        to.pop(first, None)  # a return to the first station starts the next cycle
+    counts = solve_traffic([(first, 1.0)], {name: to.items() for name, to in moves.items()})
+    _checks.vector("the visits that routing gives", list(counts.values()), SCALE)
+    return counts
 
 
 def _totals(stations: dict[str, Measures], throughput: float) -> NetworkMeasures:
@@ -208,7 +222,7 @@ def _stations(
     if not isinstance(service_rates, Mapping) or not service_rates:
         raise ValueError(f"service_rates must map station names to rates, got {service_rates!r}")
     servers = {} if servers is None else servers
-    _require_known("servers", servers, list(service_rates))
+    _require_known("servers", servers, service_rates)
     return {
         name: _Station(
             _checks.real(f"service_rates[{name!r}]", rate, SCALE),
@@ -218,37 +232,43 @@ def _stations(
     }
 
 
-def _routing_matrix(routing: Routing, names: list[str]) -> FloatArray:
+def _checked_moves(routing: Routing, names: Collection[str]) -> _Moves:
     _require_known("routing", routing, names)
-    routes = {n: {to: 1.0} if isinstance(to, str) else to for n, to in routing.items()}
-    rows = [_by_station(f"routing[{n!r}]", routes.get(n, {}), names, PROBABILITY) for n in names]
-    for name, row in zip(names, rows, strict=True):
-        if row.sum() > 1 + _ROUNDING:
-            raise ValueError(f"routing[{name!r}] must sum to at most 1, got {row.sum():g}")
-    return np.array(rows)
+    moves: _Moves = {name: {} for name in names}
+    for name, route in routing.items():
+        given = {route: 1.0} if isinstance(route, str) else route
+        chances = _by_station(f"routing[{name!r}]", given, names, PROBABILITY)
+        if (total := math.fsum(chances.values())) > 1 + _ROUNDING:
+            raise ValueError(f"routing[{name!r}] must sum to at most 1, got {total:.15g}")
+        moves[name] = {to: chance for to, chance in chances.items() if chance}
+    return moves
+
+
+def _reversed(moves: _Moves) -> _Moves:
+    back: _Moves = {name: {} for name in moves}
+    for name, chances in moves.items():
+        for to, chance in chances.items():
+            back[to][name] = chance
+    return back
 
 
 def _by_station(
-    argument: str, values: Mapping[str, float], names: list[str], allowed: Range, default: float = 0
-) -> FloatArray:
+    argument: str, values: Mapping[str, float], names: Collection[str], allowed: Range
+) -> dict[str, float]:
     _require_known(argument, values, names)
-    given = {n: _checks.real(f"{argument}[{n!r}]", value, allowed) for n, value in values.items()}
-    return np.array([given.get(name, default) for name in names], np.float64)
+    return {n: _checks.real(f"{argument}[{n!r}]", value, allowed) for n, value in values.items()}
 
 
-def _require_known(argument: str, values: Mapping[str, object], names: list[str]) -> None:
+def _require_known(argument: str, values: Mapping[str, object], names: Collection[str]) -> None:
     if not isinstance(values, Mapping):
         raise TypeError(f"{argument} must be a mapping from station names, got {values!r}")
     for name in values:
         if name not in names:
-            raise ValueError(f"{argument} names {name!r}, but the stations are {names}")
+            raise ValueError(f"{argument} names {name!r}, but the stations are {list(names)}")
 
 
-def _require_route(moves: FloatArray, goal: np.ndarray, names: list[str], where: str) -> None:
-    arrives = newest = goal
-    while newest.any():
-        newest = (moves[:, newest] > 0).any(axis=1) & ~arrives
-        arrives = arrives | newest
-    if not arrives.all():
-        stranded = names[np.argmin(arrives)]
-        raise ValueError(f"in routing, no route leads from station {stranded!r} {where}")
+def _require_route(moves: _Moves, starts: Iterable[str], where: str) -> None:
+    reached = closure(starts, moves.__getitem__)
+    for name in moves:
+        if name not in reached:
+            raise ValueError(f"in routing, no route leads from station {name!r} {where}")

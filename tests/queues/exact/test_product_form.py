@@ -22,6 +22,18 @@ def test_jackson_with_feedback():
     assert result.mean_sojourn == pytest.approx(35 / 9)
 
 
+@pytest.mark.parametrize("size", [5, 250])
+def test_jackson_round_a_ring(size):
+    names = [f"s{i}" for i in range(size)]
+    result = exact.jackson(
+        arrival_rates={"s0": 1},
+        service_rates=dict.fromkeys(names, 30),
+        routing={name: {names[(i + 1) % size]: 0.99} for i, name in enumerate(names)},
+    )
+    flows = 0.99 ** np.arange(size) / (1 - 0.99**size)
+    assert [result[name].throughput for name in names] == pytest.approx(flows, rel=1e-12)
+
+
 def test_mva_textbook_example():
     result = exact.mva(
         population=20,

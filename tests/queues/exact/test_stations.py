@@ -159,6 +159,7 @@ def test_heavy_traffic_nears_the_dm1_wait(method):
     ("call", "message"),
     [
         (lambda: exact.mmc(arrival_rate=2, service_rate=1, servers=2), "no steady state"),
+        (lambda: exact.mmc(arrival_rate=0.3, service_rate=0.1, servers=3), "no steady state"),
         (lambda: exact.mg1(arrival_rate=2, service=1), "no steady state"),
         (lambda: exact.mmc(arrival_rate=math.nan, service_rate=1), "arrival_rate must be"),
         (lambda: exact.erlang_b(servers=3, load=-1), "load must be"),

@@ -153,3 +153,35 @@ def test_shifts_that_end_have_no_steady_state():
     net = desk(0.5, servers=Shifts(edges=[0, 8], servers=[1]), patience=1)
     with pytest.raises(ValueError, match=r"shifts at station 'desk' come to an end.*cyclic=True"):
         net.steady_state(rng=1)
+
+
+def test_a_loss_that_was_never_seen_gets_an_upper_bound():
+    report = desk(0.5, capacity=25).steady_state(rel_error=0.1, rng=1)["desk"]
+    truth = exact.mmck(arrival_rate=0.5, service_rate=1, capacity=25)
+    assert report.p_lost.value == 0 < truth.p_lost < report.p_lost.high < 1e-4
+    assert report.p_abandon.high == 0
+
+
+def test_a_named_loss_is_not_known_until_it_is_seen():
+    with pytest.raises(sc.InsufficientData, match=r"desk\.p_lost is 0"):
+        desk(0.5, capacity=25).steady_state(measures="desk.p_lost", max_customers=10**5, rng=1)
+
+
+def test_stations_that_customers_stop_coming_to_do_not_use_up_the_budget():
+    net = Network(
+        dict.fromkeys(["desk", "closed", "backlog"], Station(service=SERVICE)),
+        [Arrivals("desk", rate=0.5), Arrivals("closed", rate=0)],
+        {"backlog": "desk"},
+        population={"backlog": 5},
+    )
+    assert_near(net.steady_state(rel_error=0.1, max_customers=10**6, rng=1)["desk"].mean_wait, 1)
+
+
+@pytest.mark.slow
+def test_chance_refusals_do_not_keep_a_large_network_running():
+    names = [f"desk {i}" for i in range(300)]
+    net = Network(
+        dict.fromkeys(names, Station(service=SERVICE)), [Arrivals(n, rate=0.5) for n in names]
+    )
+    report = net.steady_state(rel_error=0.2, max_customers=300 * 10**5, rng=1)
+    assert sum(1 in report[name].mean_wait for name in names) > 0.92 * 300
