@@ -14,8 +14,7 @@ _MAX_PIECES = 10**6
 _DAY = np.timedelta64(1, "D")
 _ROUNDING = 1e-9
 # Within these ranges, no quotient of times overflows.
-_TIME = _checks.Range(-1e100, 1e100, "finite, and at most 1e100 in size")
-_LENGTH = _checks.Range(1e-100, 1e100, "positive, from 1e-100 to 1e100")
+_TIME, _LENGTH = _checks.BOUNDED, _checks.SCALE
 
 
 def arrival_rates(
@@ -60,13 +59,19 @@ def arrival_rates(
     times = _times.as_array(times)
     if _times.kind(times) == "timestamps":
         offsets, span = _since_timestamp(times, start, until, unit)
-        step = _times.in_units("times", _DAY, unit)
+        step, slack = _times.in_units("times", _DAY, unit), _slack(offsets, width)
     else:
-        offsets, span = _since_number(_times.in_units("times", times, unit), start, until, period)
-        step = period or width
+        times = _checks.vector("times", _times.in_units("times", times, unit), _TIME)
+        step, slack = period or width, _slack(times, width)
+        if start is None:
+            start = math.floor((times.min() + slack) / period) * period if period else 0.0
+        start = _checks.real("start", start, _TIME)
+        offsets = times - start
+        span = None if until is None else _checks.real("until", until, _TIME) - start
+        slack = max(slack, _slack(offsets, width))
     if span is None:
-        span = (math.floor(offsets.max() / step) + 1) * step
-    outside = np.flatnonzero((offsets < 0) | (offsets > span))
+        span = (math.floor((offsets.max() + slack) / step) + 1) * step
+    outside = np.flatnonzero((offsets < -slack) | (offsets > span + slack))
     if outside.size or span < _LENGTH.low:
         where = f"; {outside.size} do not, the first at index {outside[0]}" if outside.size else ""
         raise ValueError(f"start must precede until, and times must lie between them{where}")
@@ -77,7 +82,7 @@ def arrival_rates(
     if not observed.all():
         raise ValueError(f"the times span {span:g}, which does not cover the period of {period:g}")
     # An arrival at the very end belongs to the last piece observed, not to the next.
-    phases = np.minimum(offsets, math.nextafter(span, 0)) % edges[-1]
+    phases = np.minimum(offsets + slack, span - _slack(span, span)) % edges[-1]
     counts = np.histogram(phases, edges)[0]
     return RateTable(edges=edges, rates=counts / observed, cyclic=period is not None)
 
@@ -94,14 +99,12 @@ def _since_timestamp(
     return offsets, float(_times.in_units("until", _timestamp("until", until) - origin, unit))
 
 
-def _since_number(
-    times: Any, start: Any, until: Any, period: float | None
-) -> tuple[FloatArray, float | None]:
-    values = _checks.vector("times", times, _TIME)
-    if start is None:
-        start = math.floor(values.min() / period) * period if period else 0.0
-    origin = _checks.real("start", start, _TIME)
-    return values - origin, None if until is None else _checks.real("until", until, _TIME) - origin
+def _slack(times: FloatArray | float, width: float) -> float:
+    """How far rounding may leave a time short of the edge that it is on.
+
+    In a log kept to the minute, a fifth of the times are on the edge of a five-minute piece.
+    """
+    return min(8 * math.ulp(np.abs(times).max()), 1e-3 * width)
 
 
 def _timestamp(name: str, value: Any) -> Any:

@@ -33,6 +33,19 @@ def test_a_part_of_a_cycle_counts_only_where_it_was_observed():
     assert table.rates == pytest.approx([1, 3])
 
 
+@pytest.mark.parametrize("unit", ["h", "day", "week"])
+def test_a_time_on_an_edge_belongs_to_the_piece_that_starts_there(unit):
+    times = pd.date_range("2024-01-01", periods=3 * 1440, freq="min")
+    for period in None, pd.Timedelta(days=1):
+        table = arrival_rates(times, width=pd.Timedelta("5min"), period=period, unit=unit)
+        assert np.multiply(table.rates, np.diff(table.edges)) == pytest.approx(5)
+
+
+def test_decimal_times_on_edges():
+    assert arrival_rates(np.arange(8) / 10, width=0.1).rates == pytest.approx(8 * [10])
+    assert arrival_rates([0.3, 0.4, 0.5, 0.6], width=0.1, period=0.1).rates == pytest.approx([10])
+
+
 @given(st.lists(st.floats(0, 100), min_size=1), st.floats(0.1, 30), st.sampled_from([None, 7, 24]))
 def test_the_table_expects_as_many_arrivals_as_came(times, width, period):
     table = arrival_rates(times, width=width, period=period, start=0, until=100)
