@@ -17,6 +17,7 @@ from stochcore.rngtests._source import Source, Uniforms
 _AMPLE = 50
 _MOST_CLASSES = 2**24
 _MOST_CHOSEN = 2**18
+_FINEST = 2**52  # cells along an axis: with more, even perfect uniforms would leave some out
 
 
 def frequency(source: Source, n: int | None = None, *, cells: int | None = None) -> Result:
@@ -176,7 +177,8 @@ def grid_name(test: str, cells: int, dimensions: int) -> str:
 def cells_per_axis(cells: int | None, dimensions: int, *, wanted: float, most: int) -> int:
     """Check the `cells` given, or choose them so that the grid has up to `wanted` in all."""
     if cells is None:
-        cells = max(int(min(wanted, most) ** (1 / dimensions) * (1 + 1e-12)), 2)
+        cells = int(min(wanted, most) ** (1 / dimensions) * (1 + 1e-12))
+        cells = min(max(cells, 2), _FINEST)
     cells = _checks.integer("cells", cells, low=2)
     if cells**dimensions > most:
         raise ValueError(f"cells**dimensions must be at most {most:,}, got {cells}**{dimensions}")

@@ -180,3 +180,8 @@ def test_a_one_percent_tilt_is_found():
 def test_bad_arguments(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.slow
+def test_chosen_cells_are_no_finer_than_the_uniforms():
+    assert 0.001 < rngtests.birthday_spacings(sc.Stream(1), 2**22, dimensions=1).p_value < 0.999
