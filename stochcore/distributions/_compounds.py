@@ -26,6 +26,7 @@ class Erlang(Gamma):
     6.0
     """
 
+    _forms = ("k mean", "k rate")
     k: int
 
     def __init__(self, *, k: int, mean: float | None = None, rate: float | None = None) -> None:

@@ -61,6 +61,7 @@ class Exponential(StandardLaw):
     """
 
     _family = _families.EXPONENTIAL
+    _forms = ("mean", "rate")
     rate: float
 
     def __init__(self, *, mean: float | None = None, rate: float | None = None) -> None:
@@ -133,6 +134,7 @@ class LogNormal(StandardLaw):
     """
 
     _family = _families.LOGNORMAL
+    _forms = ("mean sd", "mu sigma")
     mu: float
     sigma: float
 

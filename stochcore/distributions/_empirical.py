@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stochcore import _checks, _times
+from stochcore._background import interruptibly
 from stochcore._checks import FloatArray
 from stochcore.distributions._continuous import Uniform
 from stochcore.distributions._order_statistics import OrderStatistics
@@ -47,7 +48,8 @@ class Empirical(FrozenLaw):
         self, data: Any, *, interpolate: bool = False, unit: _times.Unit | None = None
     ) -> None:
         interpolate = _checks.flag("interpolate", interpolate)
-        values = np.sort(_times.observations(data, unit, min_size=1 + interpolate))
+        observed = _times.observations(data, unit, min_size=1 + interpolate)
+        values = interruptibly(lambda: np.sort(observed), is_long=observed.size > 2**20)
         _checks.real("the greatest size in data", max(-values[0], values[-1]), _checks.SUMMABLE)
         values.flags.writeable = False
         given = {"data": values, "interpolate": interpolate}

@@ -1,5 +1,6 @@
 """Laws on a finite list of values."""
 
+import itertools
 import math
 from functools import cached_property
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stochcore import _checks, _simd
+from stochcore._background import interruptibly
 from stochcore._checks import FloatArray
 from stochcore.distributions._computed import ComputedLaw, chance_below, chance_from, log_density
 from stochcore.distributions._law import Law
@@ -49,7 +51,10 @@ class Finite(FrozenLaw, ComputedLaw):
     def __init__(self, values: ArrayLike, *, probabilities: ArrayLike | None = None) -> None:
         values = _checks.vector("values", values)
         chances = shares("probabilities", probabilities, values.size, "values")
-        distinct, places = np.unique(values[chances > 0], return_inverse=True)
+        possible = values[chances > 0]
+        distinct, places = interruptibly(
+            lambda: np.unique(possible, return_inverse=True), is_long=possible.size > 2**20
+        )
         chances = np.bincount(places, chances[chances > 0]).astype(float)
         distinct.flags.writeable = chances.flags.writeable = False
         whole = bool(np.all((distinct == np.floor(distinct)) & (np.abs(distinct) <= 2**53)))
@@ -57,7 +62,7 @@ class Finite(FrozenLaw, ComputedLaw):
         self._freeze(given, **given, discrete=whole)
 
     def mean(self) -> float:
-        return math.fsum(self.values * self.probabilities)
+        return _exact_sum(self.values * self.probabilities)
 
     @np.errstate(over="ignore")
     def var(self) -> float:
@@ -84,7 +89,11 @@ class Finite(FrozenLaw, ComputedLaw):
 
     @cached_property
     def _cumulative(self) -> FloatArray:
-        return np.concatenate([[0], np.minimum(np.cumsum(self.probabilities[:-1]), 1), [1]])
+        sums = np.minimum(np.cumsum(self.probabilities[:-1]), 1)
+        # Eight tenths add up to just under 0.8, which would put that quantile one value too high.
+        decimals = np.rint(sums * 1e9) / 1e9
+        meant = (np.abs(sums - decimals) <= 1e-14 * sums) & (decimals < 1)
+        return np.concatenate([[0], np.where(meant, decimals, sums), [1]])
 
     @cached_property
     def _guide(self) -> GuideTable:
@@ -116,13 +125,19 @@ class Finite(FrozenLaw, ComputedLaw):
         return self._alias if by_alias else self._guide
 
 
+def _exact_sum(terms: FloatArray) -> float:
+    """`math.fsum`, fed in pieces so that Ctrl-C is heard."""
+    pieces = (terms[start : start + 2**16].tolist() for start in range(0, terms.size, 2**16))
+    return math.fsum(itertools.chain.from_iterable(pieces))
+
+
 def shares(name: str, given: ArrayLike | None, count: int, of_what: str) -> FloatArray:
     """Checked probabilities for `count` things, equal by default."""
     chances = np.full(count, 1 / count) if given is None else _checks.probabilities(name, given)
     if chances.size != count:
         raise ValueError(f"{name} must match the {count} {of_what}, got {chances.size} numbers")
     # Rescaling a sum that is 1 but for rounding would change a law each time it is pickled.
-    total = math.fsum(chances)
+    total = _exact_sum(chances)
     return chances if abs(total - 1) < 1e-12 else chances / total
 
 
@@ -132,7 +147,7 @@ def listed(law: Law, low: float = -math.inf, high: float = math.inf) -> Finite |
     if atoms is None or not atoms[1].any():
         return None
     values, weights = atoms
-    return Finite(values, probabilities=weights / math.fsum(weights))
+    return Finite(values, probabilities=weights / _exact_sum(weights))
 
 
 def likely_counts(law: Law, low: float, high: float) -> tuple[FloatArray, FloatArray] | None:

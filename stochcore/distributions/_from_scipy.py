@@ -33,7 +33,16 @@ class SciPyLaw(DelegatingLaw):
         if np.ndim(low) or np.ndim(high) or math.isnan(low) or math.isnan(high):
             raise ValueError(f"{name} must have valid, scalar parameters, got {self!r}")
         self._support = float(low), float(high)
-        self._has_density = hasattr(distribution, "pdf") and not hasattr(distribution, "pmf")
+        # The classic laws keep their kind in `dist`; the newer ones all have both pdf and pmf.
+        family = getattr(distribution, "dist", distribution)
+        kinds = {kind.__name__ for kind in type(family).__mro__}
+        self._has_density = "ContinuousDistribution" in kinds or (
+            hasattr(distribution, "pdf") and not hasattr(distribution, "pmf")
+        )
+        if kinds & {"rv_discrete", "DiscreteDistribution"}:
+            # A shift or a list of values can put the atoms off the integers.
+            one = low if math.isfinite(low) else self._function("ppf")(0.5)
+            self.discrete = not np.any(np.append(getattr(family, "xk", []), one) % 1)
 
     def mean(self) -> float:
         return float(self._distribution.mean())

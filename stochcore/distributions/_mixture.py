@@ -153,6 +153,8 @@ class HyperExponential(Mixture):
     3.0
     """
 
+    _forms = ("means weights", "rates weights")
+
     def __init__(
         self,
         *,

@@ -11,11 +11,12 @@ from stochcore._cholesky import cholesky
 from stochcore._pickling import ByPublicName
 from stochcore.distributions._combined import VectorRecipe
 from stochcore.distributions._continuous import Normal
+from stochcore.distributions._keywords import ByKeyword
 from stochcore.streams._recipe import result_shape
 from stochcore.streams._rng import RngLike, as_stream
 
 
-class MultivariateNormal(ByPublicName):
+class MultivariateNormal(ByKeyword, ByPublicName):
     """The normal law of a vector with this `mean` and covariance matrix `cov`.
 
     `cov` may be singular. It is not a `Law`, since those give single numbers.

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 from stochcore import _checks
 from stochcore._checks import FloatArray
 from stochcore._pickling import ByPublicName
+from stochcore.distributions._keywords import ByKeyword
 from stochcore.distributions._standard import plain
 
 _TIME = _checks.Range(0.0, np.inf, "non-negative")
 
 
 @dataclass(frozen=True, init=False)
-class RateTable(ByPublicName):
+class RateTable(ByKeyword, ByPublicName):
     """A piecewise-constant rate: ``rates[i]`` holds from ``edges[i]`` up to ``edges[i + 1]``.
 
     Parameters

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from stochcore import _checks
 from stochcore._pickling import ByPublicName
+from stochcore.distributions._keywords import ByKeyword
 from stochcore.distributions._law import Law
 from stochcore.streams._recipe import Family, Recipe
 from stochcore.streams._slices import in_slices
@@ -20,7 +21,7 @@ def plain(values: Any) -> Any:
     return values if np.ndim(values) else float(values)
 
 
-class FrozenLaw(ByPublicName, Law):
+class FrozenLaw(ByKeyword, ByPublicName, Law):
     """A law that is shown, compared and pickled as the keyword arguments it was made from."""
 
     _given: dict[str, Any]

@@ -71,17 +71,36 @@ def test_scipy_laws():
     assert_allclose(truth.cdf(law.sample(9, rng=first)), truth.sf(law.sample(9, rng=second)))
 
 
+def test_scipy_counts_combine_as_ours_do():
+    theirs, ours = stats.poisson(3), sc.Poisson(mean=3)
+    assert_allclose(sc.Sum([theirs, theirs]).cdf([4, 5]), stats.poisson(6).cdf([4, 5]))
+    assert sc.Truncated(theirs, low=1).mean() == pytest.approx(3 / (1 - math.exp(-3)), rel=1e-12)
+    assert sc.Affine(theirs, scale=0.7).cdf(0.7 * 3) == ours.cdf(3)
+    assert sc.Mixture([0, theirs]).pmf(0) == pytest.approx((1 + math.exp(-3)) / 2)
+
+
+def test_scipy_atoms_off_the_integers_are_not_rounded():
+    halves = stats.rv_discrete(values=([0, 1.5], [0.5, 0.5]))
+    for law in halves, halves(), stats.poisson(3, loc=0.5), stats.skellam(1, 2, loc=0.5):
+        assert np.any(sc.Sum([law]).sample(40, rng=1) % 1)
+
+
 @pytest.mark.skipif(not hasattr(stats, "Normal"), reason="new in SciPy 1.15")
 def test_newer_scipy_laws():
     law = as_law("noise", stats.Normal(mu=1, sigma=2))
     assert_follows(law.sample(500_000, rng=1), stats.norm(1, 2))
     assert_allclose([law.var(), law.ppf(0.5), law.sf(1)], [4, 1, 0.5])
+    assert sc.Truncated(stats.Normal(), low=50).mean() == pytest.approx(50.01998403)
 
 
 @pytest.mark.parametrize(
     ("call", "error", "words"),
     [
-        (lambda: sc.Exponential(5), TypeError, "positional"),
+        (lambda: sc.Normal(10, 2), TypeError, r"write Normal\(mean=10, sd=2\)$"),
+        (lambda: sc.Exponential(5), TypeError, r"Exponential\(mean=5\) or Exponential\(rate=5\)"),
+        (lambda: sc.Gamma(2, scale=3), TypeError, r"Gamma\(shape=2, \.\.\.\)"),
+        (lambda: sc.Truncated(1, 0, 5), TypeError, r"Truncated\(law, low=0, high=5\)"),
+        (lambda: sc.RateTable([0, 1], [2]), TypeError, r"\(edges=\[0, 1\], rates=\[2\], "),
         (lambda: sc.Exponential(mean=1, rate=1), TypeError, "either mean or rate"),
         (lambda: sc.Exponential(rate=0), ValueError, "rate must be positive and finite, got 0"),
         (lambda: sc.Normal(mean=math.nan), ValueError, "mean must be finite, got nan"),
@@ -114,3 +133,10 @@ def test_rng_takes_every_kind_of_source():
     for source in (sc.Stream(0), *engines):
         assert_array_equal([law.sample(3, rng=source) for _ in "ab"], expected.reshape(2, 3))
     assert law.sample(rng=None) != law.sample(rng=None)
+
+
+def test_a_finite_law_has_its_quantiles_at_round_levels():
+    for size in 10, 20, 100:
+        ranks = np.arange(1, size + 1)
+        assert_array_equal(sc.Finite(ranks).ppf(ranks / size), ranks)
+    assert sc.Finite([1, 2, 3], probabilities=[0.7, 0.1, 0.2]).ppf(0.8) == 2
