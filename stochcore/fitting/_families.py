@@ -3,13 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, Literal
 
 import numpy as np
 
 from stochcore import distributions as laws
+from stochcore._background import interruptibly
 from stochcore._checks import FloatArray
 from stochcore.fitting import _formulas as formulas
+from stochcore.fitting import _triangle as triangle
+from stochcore.fitting import _two_phases as two_phases
+from stochcore.fitting._sample import MANY, Sample
 
 Parameters = tuple[float, ...]
 
@@ -22,15 +27,25 @@ class Family:
     ----------
     law : type
     parameters : dict
-        The law's keywords, each with its kind. Unless `sharp`, a "location" precedes its scale.
-    scipy : str
-        The same family in `scipy.stats`, which gives log densities for many parameters at once.
+        Their names and kinds. A "count" comes first, and unless `sharp` a "location" precedes its
+        scale.
+    functions : str or module
+        The same family in `scipy.stats`, which gives log densities for many parameters at once;
+        or a module with the same functions.
     arguments : callable
-        Turns the parameters into SciPy's positional arguments.
-    moments : callable
+        Turns the parameters into their positional arguments, if they are not those already.
+    moments : callable or None
         Gives the parameters from a mean and a variance.
     mle : callable or None
-        Gives the likeliest parameters for exact, complete data. A continuous family may go without.
+        Gives the likeliest parameters for sorted, exact, complete data. A continuous family may go
+        without.
+    starts : callable or None
+        Gives the points to climb from, if the likelihood of a sample may have several peaks.
+    check : callable or None
+        Raises `CannotFit` if the end of such a climb is no peak.
+    keywords : callable or None
+        Turns the parameters into the law's keywords, if they are not those already. Laid end to
+        end, the keywords' values must begin with such parameters.
     support : pair of float
         The widest that any member has.
     counts : bool
@@ -41,10 +56,13 @@ class Family:
 
     law: type[laws.Law]
     parameters: dict[str, Literal["positive", "location", "probability", "count"]]
-    scipy: str
-    arguments: Callable[..., tuple[Any, ...]]
-    moments: Callable[[float, float], Parameters]
+    functions: str | ModuleType
+    arguments: Callable[..., tuple[Any, ...]] = lambda *parameters: parameters
+    moments: Callable[[float, float], Parameters] | None = None
     mle: Callable[[FloatArray], Parameters] | None = None
+    starts: Callable[[Sample], list[Parameters]] | None = None
+    check: Callable[[Parameters, Sample], None] | None = None
+    keywords: Callable[..., dict[str, Any]] | None = None
     support: tuple[float, float] = (0, math.inf)
     counts: bool = False
     sharp: bool = False
@@ -53,17 +71,35 @@ class Family:
     def name(self) -> str:
         return self.law.__name__
 
+    @property
+    def has_count(self) -> bool:
+        return "count" in self.parameters.values()
+
+    def to_keywords(self, parameters: Parameters) -> dict[str, Any]:
+        if self.keywords:
+            return self.keywords(*parameters)
+        return dict(zip(self.parameters, parameters, strict=True))
+
+    def from_keywords(self, keywords: dict[str, Any]) -> Parameters:
+        values = [value for given in keywords.values() for value in np.ravel(given).tolist()]
+        return tuple(values[: len(self.parameters)])
+
     def make(self, parameters: Parameters) -> laws.Law:
-        return self.law(**dict(zip(self.parameters, parameters, strict=True)))
+        return self.law(**self.to_keywords(parameters))
 
     def call(self, function: str, x: FloatArray, parameters: Any) -> FloatArray:
-        """Evaluate one of SciPy's functions of the family, such as "cdf"."""
+        """Evaluate one of the family's functions, such as "cdf"."""
         from scipy import stats
 
-        result: FloatArray = getattr(getattr(stats, self.scipy), function)(
-            x, *self.arguments(*parameters)
+        owner = (
+            getattr(stats, self.functions) if isinstance(self.functions, str) else self.functions
         )
-        return result
+
+        @np.errstate(all="ignore")
+        def evaluate() -> FloatArray:
+            return np.asarray(getattr(owner, function)(x, *self.arguments(*parameters)))
+
+        return interruptibly(evaluate, is_long=x.size > MANY)
 
 
 _REAL = (-math.inf, math.inf)
@@ -102,6 +138,23 @@ _ROWS = [
         mle=formulas.weibull_mle,
     ),
     Family(
+        laws.Erlang,
+        {"k": "count", "mean": "positive"},
+        "gamma",
+        arguments=lambda k, mean: (k, 0, mean / k),
+        moments=lambda mean, var: (max(round(mean * mean / var), 1), mean),
+        mle=formulas.erlang_mle,
+    ),
+    Family(
+        laws.HyperExponential,
+        {"first": "positive", "second": "positive", "weight": "probability"},
+        two_phases,
+        moments=two_phases.moments,
+        starts=two_phases.starts,
+        check=two_phases.check,
+        keywords=two_phases.keywords,
+    ),
+    Family(
         laws.InverseGaussian,
         {"mean": "positive", "shape": "positive"},
         "invgauss",
@@ -122,7 +175,6 @@ _ROWS = [
         laws.Normal,
         {"mean": "location", "sd": "positive"},
         "norm",
-        arguments=lambda mean, sd: (mean, sd),
         moments=lambda mean, var: (mean, math.sqrt(var)),
         mle=lambda x: (x.mean(), x.std()),
         support=_REAL,
@@ -131,7 +183,6 @@ _ROWS = [
         laws.Logistic,
         {"location": "location", "scale": "positive"},
         "logistic",
-        arguments=lambda location, scale: (location, scale),
         moments=lambda mean, var: (mean, math.sqrt(3 * var) / math.pi),
         support=_REAL,
     ),
@@ -139,7 +190,6 @@ _ROWS = [
         laws.Laplace,
         {"location": "location", "scale": "positive"},
         "laplace",
-        arguments=lambda location, scale: (location, scale),
         moments=lambda mean, var: (mean, math.sqrt(var / 2)),
         mle=lambda x: (np.median(x), np.abs(x - np.median(x)).mean()),
         support=_REAL,
@@ -156,10 +206,18 @@ _ROWS = [
         sharp=True,
     ),
     Family(
+        laws.Triangular,
+        {"low": "location", "mode": "location", "high": "location"},
+        triangle,
+        mle=triangle.mle,
+        keywords=triangle.keywords,
+        support=_REAL,
+        sharp=True,
+    ),
+    Family(
         laws.Beta,
         {"a": "positive", "b": "positive"},
         "beta",
-        arguments=lambda a, b: (a, b),
         moments=formulas.beta_moments,
         mle=formulas.beta_mle,
         support=(0, 1),
@@ -168,7 +226,6 @@ _ROWS = [
         laws.Poisson,
         {"mean": "positive"},
         "poisson",
-        arguments=lambda mean: (mean,),
         moments=lambda mean, var: (mean,),
         mle=lambda x: (x.mean(),),
         counts=True,
@@ -177,7 +234,6 @@ _ROWS = [
         laws.Binomial,
         {"n": "count", "p": "probability"},
         "binom",
-        arguments=lambda n, p: (n, p),
         moments=formulas.binomial_moments,
         mle=formulas.binomial_mle,
         counts=True,
@@ -186,7 +242,6 @@ _ROWS = [
         laws.Geometric,
         {"p": "probability"},
         "geom",
-        arguments=lambda p: (p,),
         moments=lambda mean, var: (1 / mean,),
         mle=lambda x: (1 / x.mean(),),
         support=(1, math.inf),
@@ -196,7 +251,6 @@ _ROWS = [
         laws.NegativeBinomial,
         {"n": "positive", "p": "probability"},
         "nbinom",
-        arguments=lambda n, p: (n, p),
         moments=formulas.negative_binomial_moments,
         mle=formulas.negative_binomial_mle,
         counts=True,

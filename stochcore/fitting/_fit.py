@@ -25,8 +25,8 @@ class Fit(ByPublicName):
     ----------
     law : Law
         Ready for a network or any other model.
-    parameters : dict of str to float
-        The keywords that make the law.
+    parameters : dict
+        The keywords that make the law: numbers, or pairs for `HyperExponential`.
     method : str
         "mle" or "moments".
     n : int
@@ -38,7 +38,7 @@ class Fit(ByPublicName):
     def __init__(self, family: Family, sample: Sample, method: str, stream: Stream) -> None:
         parameters = estimate(family, sample, method)
         self.law = family.make(parameters)
-        self.parameters = dict(zip(family.parameters, parameters, strict=True))
+        self.parameters = family.to_keywords(parameters)
         self.method = method
         self.n = sample.size
         self.log_likelihood = float(Likelihood(family, sample)(parameters))
@@ -74,7 +74,7 @@ class Fit(ByPublicName):
         _checks.option("name", name, TESTS)
         if resamples is not None:
             resamples = _checks.integer("resamples", resamples, low=1)
-        parameters = tuple(self.parameters.values())
+        parameters = self._family.from_keywords(self.parameters)
         stream = self._stream.copy()
         return run_test(
             name, self._family, parameters, self._sample, self.method, resamples, stream
@@ -86,7 +86,7 @@ class Fit(ByPublicName):
 
     @property
     def _label(self) -> str:
-        parameters = ", ".join(f"{name}={value:.4g}" for name, value in self.parameters.items())
+        parameters = ", ".join(f"{name}={_short(value)}" for name, value in self.parameters.items())
         return f"{self._family.name}({parameters})"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -108,6 +108,10 @@ class Fit(ByPublicName):
         return f"{self._label} by {self.method} on {values}; AIC {self.aic:.1f}"
 
 
+def _short(value: float | tuple[float, ...]) -> str:
+    return f"({', '.join(map(_short, value))})" if isinstance(value, tuple) else f"{value:.4g}"
+
+
 def fit(
     data: Any,
     family: type[Law],
@@ -125,7 +129,7 @@ def fit(
     data : array_like
         Numbers or durations. A missing value is an error.
     family : type
-        Such as `stochcore.Gamma`.
+        Such as `stochcore.Gamma`. A `HyperExponential` law gets two phases.
     method : {"mle", "moments"}
         Maximum likelihood, or matching the mean and the variance (with divisor n).
     censored : array_like of bool, optional

@@ -1,4 +1,4 @@
-"""The estimators of single families that take more than a line."""
+"""The estimators of single families that take more than a line. Each `x` is sorted."""
 
 import bisect
 import math
@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from stochcore._checks import FloatArray
-from stochcore.fitting._sample import CannotFit
+from stochcore.fitting._sample import CannotFit, distinct
 
 _MOST_TRIALS = 2**30
 
@@ -17,8 +17,16 @@ def gamma_mle(x: FloatArray) -> tuple[float, float]:
 
     mean = float(x.mean())
     gap = -float(np.log(x / mean).mean())
-    shape = _positive_root(lambda k: math.log(k) - float(special.digamma(k)) - gap)
+    shape = positive_root(lambda k: math.log(k) - float(special.digamma(k)) - gap)
     return shape, mean / shape
+
+
+def erlang_mle(x: FloatArray) -> tuple[float, float]:
+    """The likelihood is concave in the shape, so the best whole one is next to the best of all."""
+    shape, _ = gamma_mle(x)
+    mean, k = float(x.mean()), max(math.floor(shape), 1)
+    gain = (k + 1) * math.log1p(1 / k) - 1 + float(np.log(x / mean).mean())  # of one more phase
+    return k + (gain > 0), mean
 
 
 def lognormal_moments(mean: float, var: float) -> tuple[float, float]:
@@ -28,7 +36,7 @@ def lognormal_moments(mean: float, var: float) -> tuple[float, float]:
 
 def weibull_moments(mean: float, var: float) -> tuple[float, float]:
     spread = math.log1p(var / (mean * mean))
-    shape = _positive_root(lambda k: math.lgamma(1 + 2 / k) - 2 * math.lgamma(1 + 1 / k) - spread)
+    shape = positive_root(lambda k: math.lgamma(1 + 2 / k) - 2 * math.lgamma(1 + 1 / k) - spread)
     return shape, mean / math.gamma(1 + 1 / shape)
 
 
@@ -40,7 +48,7 @@ def weibull_mle(x: FloatArray) -> tuple[float, float]:
         powers = np.exp(shape * logs)
         return 1 / shape + mean_log - float((powers * logs).sum() / powers.sum())
 
-    shape = _positive_root(score)
+    shape = positive_root(score)
     return shape, float(x.max() * np.exp(shape * logs).mean() ** (1 / shape))
 
 
@@ -77,7 +85,7 @@ def binomial_mle(x: FloatArray) -> tuple[float, float]:
 
     mean = float(x.mean())
     binomial_moments(mean, float(x.var()))  # otherwise the likelihood rises for ever
-    values, counts = np.unique(x, return_counts=True)
+    values, counts = distinct(x)
 
     def falls_after(n: int) -> bool:
         ways = -float(counts @ np.log1p(-values / (n + 1))) / x.size
@@ -102,18 +110,18 @@ def negative_binomial_mle(x: FloatArray) -> tuple[float, float]:
 
     mean = float(x.mean())
     rough, _ = negative_binomial_moments(mean, float(x.var()))
-    values, counts = np.unique(x, return_counts=True)
+    values, counts = distinct(x)
 
     def score(n: float) -> float:
         gains = special.digamma(values + n) - special.digamma(n)
         return float(counts @ gains) / x.size - math.log1p(mean / n)
 
     # Far above the root, the score is lost in rounding.
-    n = _positive_root(score, high=math.log(100 * rough))
+    n = positive_root(score, high=math.log(100 * rough))
     return n, n / (n + mean)
 
 
-def _positive_root(falling: Callable[[float], float], low: float = -10, high: float = 25) -> float:
+def positive_root(falling: Callable[[float], float], low: float = -10, high: float = 25) -> float:
     """Find the root of a function whose sign falls between exp(low) and exp(high)."""
     from scipy import optimize
 

@@ -17,11 +17,13 @@ from stochcore._pickling import ByPublicName
 from stochcore.distributions import Law
 from stochcore.fitting._families import Family, Parameters
 from stochcore.fitting._likelihood import estimate, exact_ends
-from stochcore.fitting._sample import CannotFit, Sample, kaplan_meier
+from stochcore.fitting._sample import CannotFit, Sample, distinct, kaplan_meier
 from stochcore.streams import Stream
 
 # With this many complete values a statistic's law has settled, so larger samples cost no more.
 _SETTLED = 500
+# A whole parameter acts as a fitted one until there are enough values to pin it down.
+_SETTLED_WITH_COUNT = 20_000
 _MOST_RESAMPLES = 999
 _ENOUGH_EXCEEDING = 150  # Besag and Clifford's rule: a large p-value needs few resamples
 # A statistic this many times the largest of the first resamples will not be reached by the rest.
@@ -78,6 +80,8 @@ def run_test(
     """Test the fit of `parameters`, which `method` found from `sample`."""
     complete = min(sample.values.size, _SETTLED)
     cells = max(min(math.ceil(2 * complete**0.4), complete // 5), len(parameters) + 2)
+    if family.has_count:
+        complete = min(sample.values.size, _SETTLED_WITH_COUNT)
 
     def statistics(u: FloatArray) -> tuple[float, float]:
         """Return the statistic, and a form of it whose law hardly depends on the sample's size."""
@@ -122,17 +126,20 @@ def _as_uniforms(family: Family, parameters: Parameters, sample: Sample) -> Floa
     """Map the complete values through the law, to sorted numbers in (0, 1)."""
     x = sample.values
     half_step = 0.5 if family.counts else sample.resolution / 2
-    u = family.call("cdf", x + half_step, parameters)
     if half_step:
-        below = family.call("cdf", x - half_step, parameters)
-        u = below + sample.places_in_ties() * (u - below)
+        values, counts = distinct(x)
+        ends = values - half_step, values + half_step
+        below, above = (np.repeat(family.call("cdf", end, parameters), counts) for end in ends)
+        u = below + sample.places_in_ties() * (above - below)
+    else:
+        u = family.call("cdf", x, parameters)
     if sample.censored.size:
         u = _time_on_test(u, family.call("cdf", sample.censored, parameters))
     elif not half_step:
         # A value at an end of the support, as a fitted uniform law always has, is no outlier.
         low, high = family.make(parameters).support() if family.sharp else family.support
         u[x == low], u[x == high] = 0.5 / x.size, 1 - 0.5 / x.size
-    return np.sort(u.clip(_EPSILON, 1 - _EPSILON))
+    return np.sort(u.clip(_EPSILON, 1 - _EPSILON), kind="stable")  # quick, as it is nearly sorted
 
 
 def _time_on_test(complete: FloatArray, censored: FloatArray) -> FloatArray:
@@ -166,7 +173,7 @@ def _warn_of_rounding(family: Family, sample: Sample, uniforms: FloatArray) -> N
     """Warn if a rejection may be the work of rounding that the user did not declare."""
     if family.counts or sample.resolution:
         return
-    values, counts = np.unique(sample.values, return_counts=True)
+    values, counts = distinct(sample.values)
     reason = exact_ends(family, sample)
     # A tie that holds a share s of the sample can add s / 2 to the distance.
     if counts.max() > 1 and counts.max() / uniforms.size > _kolmogorov_smirnov(uniforms) / 2:

@@ -8,12 +8,14 @@ import numpy as np
 from stochcore._checks import FloatArray
 from stochcore.fitting._families import Family, Parameters
 from stochcore.fitting._newton import maximize
-from stochcore.fitting._sample import CannotFit, Sample
+from stochcore.fitting._sample import CannotFit, Sample, distinct
 
 # Gains in log-likelihood that are not worth another step. One standard error is worth a half.
 _TOLERANCE = 1e-7
+_SKETCH_TOLERANCE = 1e-4
 _RESAMPLE_TOLERANCE = 0.02
 _FAR_TAIL = 1e-3
+_SKETCH = 1000  # values, which are enough to show where the peaks of a likelihood are
 
 
 class Likelihood:
@@ -22,8 +24,8 @@ class Likelihood:
     def __init__(self, family: Family, sample: Sample) -> None:
         self._family = family
         self._half_step = 0 if family.counts else sample.resolution / 2
-        self._values, self._value_counts = np.unique(sample.values, return_counts=True)
-        self._censored, self._censored_counts = np.unique(sample.censored, return_counts=True)
+        self._values, self._value_counts = distinct(sample.values)
+        self._censored, self._censored_counts = distinct(sample.censored)
 
     def __call__(self, parameters: Any) -> Any:
         with np.errstate(all="ignore"):
@@ -58,7 +60,7 @@ def estimate(
     try:
         with np.errstate(all="ignore"):
             if method == "moments":
-                found = family.moments(float(sample.values.mean()), float(sample.values.var()))
+                found = _by_moments(family, sample.values)
             else:
                 found = _likeliest(family, sample, drawn_from)
         pairs = zip(found, family.parameters.values(), strict=True)
@@ -69,6 +71,12 @@ def estimate(
     return parameters
 
 
+def _by_moments(family: Family, x: FloatArray) -> Parameters:
+    if not family.moments:
+        raise CannotFit("a mean and a variance do not fix its parameters; use method='mle'")
+    return family.moments(float(x.mean()), float(x.var()))
+
+
 def _likeliest(family: Family, sample: Sample, drawn_from: Parameters | None) -> Parameters:
     is_rounded = sample.resolution and not family.counts
     if family.mle and not is_rounded and not sample.censored.size:
@@ -77,13 +85,36 @@ def _likeliest(family: Family, sample: Sample, drawn_from: Parameters | None) ->
     tolerance = _RESAMPLE_TOLERANCE if drawn_from else _TOLERANCE
     if family.sharp:
         return _crawl(likelihood, _start(family, sample), sample.resolution / 2, tolerance)
-    start = drawn_from or _start(family, sample)
-    move = maximize(
-        lambda moves: likelihood(_moved(family, start, moves.T[:, :, None])), len(start), tolerance
-    )
-    if move is None:
+    if family.starts and not drawn_from:
+        sketch, starts = Likelihood(family, sample.thinned(_SKETCH)), family.starts(sample)
+        peaks = [_climb(family, sketch, start, _SKETCH_TOLERANCE) or start for start in starts]
+        start = max(peaks, key=likelihood)
+    else:
+        start = drawn_from or _start(family, sample)
+    found = _climb(family, likelihood, start, tolerance)
+    if found and family.has_count:  # which that climb took for a real number
+        counts = {max(math.floor(found[0]), 1), math.ceil(found[0])}
+        nearby = [_climb(family, likelihood, (k, *found[1:]), tolerance, held=1) for k in counts]
+        found = max(filter(None, nearby), key=likelihood, default=None)
+    if not found:
         raise CannotFit("its likelihood has no clear maximum for these data")
-    return tuple(_moved(family, start, move))
+    if family.check:
+        family.check(found, sample)
+    return found
+
+
+def _climb(
+    family: Family, likelihood: Likelihood, start: Parameters, tolerance: float, held: int = 0
+) -> Parameters | None:
+    """Return the peak above `start`, if there is one. The first `held` parameters stay put."""
+
+    def moved(moves: FloatArray) -> Parameters:
+        return tuple(_moved(family, start, [*[0.0] * held, *moves]))
+
+    move = maximize(
+        lambda moves: likelihood(moved(moves.T[:, :, None])), len(start) - held, tolerance
+    )
+    return None if move is None else moved(move)
 
 
 def _start(family: Family, sample: Sample) -> Parameters:
@@ -93,7 +124,8 @@ def _start(family: Family, sample: Sample) -> Parameters:
         low, high = np.clip([x - sample.resolution / 2, x + sample.resolution / 2], *family.support)
         x = low + sample.places_in_ties() * (high - low)
     x = np.concatenate([x, sample.censored[sample.censored > family.support[0]]])
-    return family.mle(x) if family.mle else family.moments(float(x.mean()), float(x.var()))
+    # Two sorted runs, which the stable sort merges in one pass.
+    return family.mle(np.sort(x, kind="stable")) if family.mle else _by_moments(family, x)
 
 
 def _crawl(likelihood: Likelihood, start: Parameters, step: float, tolerance: float) -> Parameters:
@@ -109,13 +141,15 @@ def _crawl(likelihood: Likelihood, start: Parameters, step: float, tolerance: fl
     return tuple(found.x)
 
 
-def _moved(family: Family, start: Parameters, moves: FloatArray) -> list[Any]:
+def _moved(family: Family, start: Parameters, moves: list[Any]) -> list[Any]:
     """Map free coordinates, which do not depend on the data's unit, to parameters."""
     parameters = []
     for place, kind in enumerate(family.parameters.values()):
         value, move = start[place], moves[place]
         if kind == "location":
             parameters.append(value + start[place + 1] * move)
+        elif kind == "probability":
+            parameters.append(value / (value + (1 - value) * np.exp(-move)))
         else:
             parameters.append(value * np.exp(move))
     return parameters

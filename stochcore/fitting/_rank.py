@@ -10,7 +10,7 @@ import numpy as np
 
 from stochcore import _checks, _table, _times
 from stochcore._pickling import kind_of, made
-from stochcore.distributions import Law
+from stochcore.distributions import Erlang, Law
 from stochcore.fitting._families import FAMILIES, family_of
 from stochcore.fitting._fit import METHODS, Fit, Method, fit_or_explain
 from stochcore.fitting._likelihood import exact_ends
@@ -70,8 +70,9 @@ def rank(
     data, method, censored, resolution, unit, rng
         As for `fit`.
     families : list of type, optional
-        By default, all that can describe the data. For durations, and for censored data with
-        nothing negative, that leaves out the laws that can be negative.
+        By default, all that can describe the data but `Erlang`, which `Gamma` includes. For
+        durations, and for censored data with nothing negative, that leaves out the laws that can
+        be negative.
 
     Returns
     -------
@@ -109,6 +110,8 @@ def rank(
         try:
             if row.counts and not counts:
                 raise CannotFit("the data are not counts")
+            if row.law is Erlang:
+                raise CannotFit("it is a Gamma law, and Gamma fits at least as well")
             fit = Fit(row, sample, method, stream)
             if are_times and fit.law.support()[0] < 0:
                 raise CannotFit("it can be negative, and the data are times")

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochcore import _checks, _times
+from stochcore._background import interruptibly
 from stochcore._checks import FloatArray
 
+MANY = 2**18  # values, from which one call of NumPy or SciPy could keep Ctrl-C waiting
 _LATTICE_TOLERANCE = 1e-3
 
 
@@ -36,7 +38,10 @@ class Sample:
 
     @classmethod
     def of(cls, data: FloatArray, censored: NDArray[np.bool_], resolution: float) -> "Sample":
-        return cls(np.sort(data[~censored]), np.sort(data[censored]), resolution)
+        return interruptibly(
+            lambda: cls(np.sort(data[~censored]), np.sort(data[censored]), resolution),
+            is_long=data.size > MANY,
+        )
 
     @property
     def size(self) -> int:
@@ -44,10 +49,16 @@ class Sample:
 
     def places_in_ties(self) -> FloatArray:
         """Spread each group of equal values evenly over (0, 1)."""
-        first = np.searchsorted(self.values, self.values, side="left")
-        after = np.searchsorted(self.values, self.values, side="right")
-        places: FloatArray = (np.arange(self.values.size) - first + 0.5) / (after - first)
+        _, counts = distinct(self.values)
+        first = np.repeat(np.cumsum(counts) - counts, counts)
+        places: FloatArray = (np.arange(first.size) - first + 0.5) / np.repeat(counts, counts)
         return places
+
+    def thinned(self, size: int) -> "Sample":
+        """Evenly spaced order statistics, about `size` in all."""
+        step = max(self.size // size, 1)
+        values, censored = (x[step // 2 :: step] for x in (self.values, self.censored))
+        return Sample(values, censored, self.resolution)
 
 
 def read(data: Any, censored: Any, resolution: Any, unit: _times.Unit | None) -> Sample:
@@ -62,6 +73,12 @@ def read(data: Any, censored: Any, resolution: Any, unit: _times.Unit | None) ->
     if not sample.values.size:
         raise ValueError("censored marks every value; at least one must have been seen in full")
     return sample
+
+
+def distinct(ordered: FloatArray) -> tuple[FloatArray, NDArray[np.intp]]:
+    """Return the different values and their counts, without sorting again as NumPy would."""
+    firsts = np.flatnonzero(ordered != np.append(np.nan, ordered[:-1]))
+    return ordered[firsts], np.diff(firsts, append=ordered.size)
 
 
 def kaplan_meier(values: FloatArray, censored: FloatArray) -> FloatArray:

@@ -82,6 +82,14 @@ def test_p_values_are_uniform_when_the_family_is_right(case, size, trials):
     assert stats.chisquare(tenths).pvalue > 0.001
 
 
+@pytest.mark.slow
+def test_p_values_are_uniform_when_a_whole_parameter_is_pinned_down():
+    generator = np.random.default_rng(1)
+    samples = (generator.binomial(20, 0.6, 10_000) for _ in range(800))
+    p_values = [fit(x, sc.Binomial, rng=generator).test(resamples=3).p_value for x in samples]
+    assert np.mean(p_values) == pytest.approx(0.625, abs=0.03)  # three standard errors
+
+
 @pytest.mark.parametrize("name", ["anderson_darling", "ks", "chi_square"])
 def test_a_wrong_family_is_rejected(name):
     generator = np.random.default_rng(1)
