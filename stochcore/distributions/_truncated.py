@@ -31,7 +31,8 @@ class Truncated(ProxyLaw):
     """`law` on the condition that `low` <= X <= `high`.
 
     The interval may lie however far out in a tail. The default method is "rejection" where the
-    interval is likely, and otherwise "inversion".
+    interval is likely, and otherwise "inversion". A law that fits no table keeps to "rejection"
+    down to a chance of about 1 in 80.
 
     Parameters
     ----------
@@ -106,7 +107,8 @@ class Truncated(ProxyLaw):
         methods = (
             ["rejection", "inversion"] if self._chance > _REJECTION_POSSIBLE else ["inversion"]
         )
-        if self._chance < _REJECTION_QUICKEST and (self._has_density or self.discrete):
+        wants_table = self._chance < _REJECTION_QUICKEST and (self._has_density or self.discrete)
+        if wants_table and not isinstance(self._equal, _Window):  # whose quantile is a slow search
             methods.reverse()
         if chosen_method(stream, method, methods) == "inversion":
             return self._equal._recipe(stream, "inversion")

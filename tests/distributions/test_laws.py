@@ -140,3 +140,8 @@ def test_a_finite_law_has_its_quantiles_at_round_levels():
         ranks = np.arange(1, size + 1)
         assert_array_equal(sc.Finite(ranks).ppf(ranks / size), ranks)
     assert sc.Finite([1, 2, 3], probabilities=[0.7, 0.1, 0.2]).ppf(0.8) == 2
+
+
+def test_a_truncated_count_too_wide_to_list_is_drawn_by_rejection():
+    law = sc.Truncated(sc.Geometric(p=1e-7), low=2e7)
+    assert_array_equal(law.sample(5, rng=1), law.sample(5, rng=1, method="rejection"))
