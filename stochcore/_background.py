@@ -1,6 +1,7 @@
 """Ctrl-C during one long call of NumPy or SciPy, which never looks for it."""
 
 import contextlib
+import contextvars
 import queue
 import threading
 from collections.abc import Callable
@@ -26,7 +27,8 @@ def interruptibly(work: Callable[[], T], *, is_long: bool) -> T:
         except BaseException as error:
             outcome.put((None, error))
 
-    thread = threading.Thread(target=run, name="stochcore", daemon=True)
+    context = contextvars.copy_context()  # which holds NumPy's error settings
+    thread = threading.Thread(target=context.run, args=[run], name="stochcore", daemon=True)
     thread.start()
     result: T
     result, error = next_from(outcome)

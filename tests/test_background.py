@@ -1,6 +1,7 @@
 import hashlib
 import threading
 
+import numpy as np
 import pytest
 
 from stochcore._background import interruptibly
@@ -11,6 +12,11 @@ def test_long_work_gives_its_result_or_its_error():
     assert interruptibly(threading.get_ident, is_long=True) != threading.get_ident()
     with pytest.raises(ZeroDivisionError):
         interruptibly(lambda: 1 / 0, is_long=True)
+
+
+def test_long_work_keeps_numpys_error_settings():
+    with np.errstate(over="raise"):
+        assert interruptibly(np.geterr, is_long=True)["over"] == "raise"
 
 
 def test_ctrl_c_does_not_wait_for_the_work(ctrl_c):
