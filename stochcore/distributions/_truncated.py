@@ -126,6 +126,8 @@ class _Window(ComputedLaw):
     def mean(self) -> float:
         if self._is_unbounded() and not math.isfinite(self._law.mean()):
             return self._low + self._high
+        if (cut := self._cut_from_a_heavy_tail()) is not None:
+            return (self._law.mean() - (1 - self._chance) * cut.mean()) / self._chance
         values, weights = self._quadrature
         return math.fsum(values * weights)
 
@@ -140,6 +142,17 @@ class _Window(ComputedLaw):
 
     def _is_unbounded(self) -> bool:
         return math.isinf(self._high - self._low)
+
+    def _cut_from_a_heavy_tail(self) -> Law | None:
+        """The bounded part that was cut off, if the quadrature would miss some of the mean."""
+        law, (least, most) = self._law, self._law.support()
+        if not (self._is_unbounded() and 1e-3 < self._chance < 1) or math.isfinite(law.var()):
+            return None
+        if math.isfinite(least):
+            return Truncated(law, high=math.nextafter(self._low, -math.inf))
+        if math.isfinite(most):
+            return Truncated(law, low=math.nextafter(self._high, math.inf))
+        return None
 
     @cached_property
     def _quadrature(self) -> tuple[FloatArray, FloatArray]:

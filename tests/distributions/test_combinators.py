@@ -232,3 +232,11 @@ def test_an_affine_law_keeps_the_atoms_of_a_list_of_fractions():
     data = np.arange(1, 51) / 7
     law = sc.Affine(sc.Empirical(data), shift=0.1, scale=3)
     assert law.cdf(0.1 + 3 * data).tolist() == (np.arange(1, 51) / 50).tolist()
+
+
+def test_the_mean_of_a_truncated_heavy_tail():
+    exact = (mpmath.zeta(1.5) - 1) / (mpmath.zeta(2.5) - 1)
+    assert sc.Truncated(stats.zipf(2.5), low=2).mean() == pytest.approx(float(exact))
+    law = sc.Sum([sc.Pareto(shape=1.2), sc.Uniform(low=0, high=1)])
+    chance, excess = (3**-0.2 - 2**-0.2) / -0.2, (3**0.8 - 2**0.8) / 0.8 / 0.2
+    assert sc.Truncated(law, low=3).mean() == pytest.approx(3 + excess / chance)
