@@ -10,12 +10,16 @@ from stochcore.stats._accumulators cimport (
     path_update,
 )
 
-from stochcore._checks import option
+from array import array
+
+import numpy as np
+
+from stochcore import _checks
 
 
 @cython.final
 cdef class ResourceMonitor:
-    """ResourceMonitor(resource, *, side=None)\n--\n
+    """ResourceMonitor(resource, *, side=None, quantiles=None)\n--\n
     Waits, queue length and use of a resource, store or container, from now on.
 
     It follows the requests for a `Resource`, and the gets from anything else. Attach it before
@@ -27,6 +31,9 @@ cdef class ResourceMonitor:
         What to watch.
     side : {"put", "get"}, optional
         Which of its two queues to follow. Use two monitors to follow both.
+    quantiles : array_like, optional
+        Probabilities, such as ``[0.5, 0.9]``, whose quantiles of the wait `summary` is to give.
+        Every wait is then kept, in eight bytes.
 
     Attributes
     ----------
@@ -56,14 +63,16 @@ cdef class ResourceMonitor:
     cdef BaseResource resource
     cdef bint follows_puts
     cdef dict joined_at  # for each waiting claim
+    cdef tuple quantiles
+    cdef object kept_waits  # None unless there are quantiles
     cdef ResourceMonitor other  # the monitor that the resource had before this one
 
     def __cinit__(self):
-        self.waits, self.joined_at = Tally(), {}
+        self.waits, self.joined_at, self.quantiles = Tally(), {}, ()
         self.queue_path, self.held_path = TimeWeighted(), TimeWeighted()
         self.capacity_path = TimeWeighted()
 
-    def __init__(self, resource, *, side=None):
+    def __init__(self, resource, *, side=None, quantiles=None):
         if not isinstance(resource, BaseResource):
             raise TypeError(
                 "resource must be a resource, store or container of stochcore.simpy, "
@@ -73,7 +82,10 @@ cdef class ResourceMonitor:
             raise RuntimeError("this monitor is already attached")
         if side is None:
             side = "put" if isinstance(resource, Resource) else "get"
-        self.follows_puts = option("side", side, ("put", "get")) == "put"
+        self.follows_puts = _checks.option("side", side, ("put", "get")) == "put"
+        if quantiles is not None:
+            shares = _checks.array("quantiles", quantiles, _checks.PROBABILITY)
+            self.quantiles, self.kept_waits = tuple(np.unique(shares).tolist()), array("d")
         self.resource = resource
         cdef double now = self.now()
         for path in (self.queue_path, self.held_path, self.capacity_path):
@@ -100,19 +112,38 @@ cdef class ResourceMonitor:
         cdef double capacity = self.capacity_path.mean
         return self.held_path.mean / capacity if isfinite(capacity) and capacity > 0 else NAN
 
+    def wait_quantile(self, p):
+        """Return a quantile of the waits that have ended, or NaN if none has.
+
+        Parameters
+        ----------
+        p : float
+            The share of the waits below it. The monitor must have been given `quantiles`, but `p`
+            need not be among them.
+        """
+        p = _checks.real("p", p, _checks.PROBABILITY)
+        if self.kept_waits is None:
+            raise ValueError(f"the waits were not kept; make the monitor with quantiles=[{p}]")
+        # A copy, since an array cannot grow while a view of it lives on in some traceback.
+        waits = np.array(self.kept_waits)
+        return float(np.quantile(waits, p, overwrite_input=True)) if waits.size else NAN
+
     def reset(self):
         """Forget the past, as after a warm-up. Waits in progress will count in full."""
         self.observe()
         for statistic in (self.waits, self.queue_path, self.held_path, self.capacity_path):
             statistic.reset()
         self.granted = self.abandoned = 0
+        if self.kept_waits is not None:
+            self.kept_waits = array("d")
 
     def summary(self):
         """Return the measures as a dictionary, fit to be the result of a replication.
 
         The keys are ``mean_wait``, ``mean_queue``, ``mean_held``, ``throughput`` (grants per
         unit of time), ``p_abandon`` (the share of ended requests that were cancelled) and, if
-        the capacity is finite, ``utilization``. A measure with no data is NaN.
+        the capacity is finite, ``utilization``. Each of `quantiles` adds one such as
+        ``wait_p90``. A measure with no data is NaN.
         """
         self.observe()
         cdef double ended = self.granted + self.abandoned, duration = self.queue_path.duration
@@ -125,6 +156,8 @@ cdef class ResourceMonitor:
         }
         if isfinite(self.capacity_path.path.value):
             measures["utilization"] = self.utilization
+        for p in self.quantiles:
+            measures[f"wait_p{100 * p:z.10g}"] = self.wait_quantile(p)
         return measures
 
     def __repr__(self):
@@ -134,11 +167,12 @@ cdef class ResourceMonitor:
     def __getstate__(self):
         paths = self.queue_path, self.held_path, self.capacity_path
         counts = self.waits, self.granted, self.abandoned
-        return paths, counts, self.resource, self.follows_puts, self.joined_at, self.other
+        kept = self.quantiles, self.kept_waits
+        return paths, counts, kept, self.resource, self.follows_puts, self.joined_at, self.other
 
     def __setstate__(self, state):
-        paths, counts, self.resource, self.follows_puts, joined_at, self.other = state
-        self.joined_at = <dict?>joined_at
+        paths, counts, kept, self.resource, self.follows_puts, joined_at, self.other = state
+        self.joined_at, (self.quantiles, self.kept_waits) = <dict?>joined_at, kept
         self.queue_path, self.held_path, self.capacity_path = [<TimeWeighted?>p for p in paths]
         self.waits, self.granted, self.abandoned = <Tally?>counts[0], counts[1], counts[2]
 
@@ -153,9 +187,13 @@ cdef class ResourceMonitor:
         return 0 if self.other is None else self.other.joined(claim, side)
 
     cdef int left(self, claim, bint granted) except -1:
+        cdef double wait
         joined_at = self.joined_at.pop(claim, None)
         if joined_at is not None:
-            moments_add(&self.waits.moments, self.now() - <double>joined_at)
+            wait = self.now() - <double>joined_at
+            moments_add(&self.waits.moments, wait)
+            if self.kept_waits is not None:
+                self.kept_waits.append(wait)
             self.granted += granted
             self.abandoned += not granted
         return 0 if self.other is None else self.other.left(claim, granted)

@@ -2,6 +2,8 @@ from collections.abc import Callable, Generator, Iterable, Iterator, MutableSequ
 from types import FrameType, GenericAlias, TracebackType
 from typing import Any, ClassVar, Literal, Self, final
 
+from numpy.typing import ArrayLike
+
 from stochcore.stats import Tally, TimeWeighted
 
 _Generator = Generator[Event, Any, Any]
@@ -237,7 +239,11 @@ class FilterStore(Store):
 @final
 class ResourceMonitor:
     def __init__(
-        self, resource: BaseResource, *, side: Literal["put", "get"] | None = None
+        self,
+        resource: BaseResource,
+        *,
+        side: Literal["put", "get"] | None = None,
+        quantiles: ArrayLike | None = None,
     ) -> None: ...
     @property
     def waits(self) -> Tally: ...
@@ -251,6 +257,7 @@ class ResourceMonitor:
     def abandoned(self) -> int: ...
     @property
     def utilization(self) -> float: ...
+    def wait_quantile(self, p: float) -> float: ...
     def reset(self) -> None: ...
     def summary(self) -> dict[str, float]: ...
 

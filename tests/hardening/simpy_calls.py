@@ -54,14 +54,14 @@ def stores(env, capacity):
         store.get()
 
 
-def monitored(resource, side):
+def monitored(resource, side, quantiles, p):
     env = simpy.Environment()
     pump = simpy.Resource(env)
-    monitor = ResourceMonitor(pump if resource is ... else resource, side=side)
+    monitor = ResourceMonitor(pump if resource is ... else resource, side=side, quantiles=quantiles)
     monitor.reset()
     pump.release(pump.request())
     env.run(until=1)
-    return monitor.summary()
+    return monitor.summary(), monitor.wait_quantile(p)
 
 
 CALLS = [
@@ -99,10 +99,12 @@ CALLS = [
     ),
     call(
         "simpy.monitoring.ResourceMonitor simpy.monitoring.ResourceMonitor.reset "
-        "simpy.monitoring.ResourceMonitor.summary",
+        "simpy.monitoring.ResourceMonitor.summary simpy.monitoring.ResourceMonitor.wait_quantile",
         monitored,
         resource=...,
         side="put",
+        quantiles=[0.5, 0.9],
+        p=0.25,
     ),
     call(
         "simpy.monitoring.ProcessMonitor",

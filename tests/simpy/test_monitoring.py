@@ -38,6 +38,23 @@ def test_a_small_day_worked_out_by_hand():
     assert copy.deepcopy(monitor).summary() == monitor.summary()
 
 
+def test_wait_quantiles_count_those_who_give_up_and_forget_the_warm_up():
+    env = simpy.Environment()
+    desk = simpy.Resource(env)
+    monitor, plain = ResourceMonitor(desk, quantiles=[0.9, 0.5]), ResourceMonitor(desk)
+    for customer in [(0, 4), (1, 2), (2, 9, 1), (20, 7), (20, 1)]:  # waits of 0, 3, 1; 0, 7
+        env.process(visit(env, desk, *customer))
+    env.run(until=10)
+    quantiles = {"wait_p50": 1, "wait_p90": pytest.approx(2.6)}
+    assert monitor.summary() == plain.summary() | quantiles
+    monitor.reset()
+    assert math.isnan(monitor.wait_quantile(0.5))
+    env.run()
+    assert [copy.deepcopy(monitor).wait_quantile(p) for p in (0, 0.5, 1)] == [0, 3.5, 7]
+    with pytest.raises(ValueError, match=r"quantiles=\[0.5\]"):
+        plain.wait_quantile(0.5)
+
+
 def test_reset_drops_the_warm_up_and_utilization_follows_the_capacity():
     env = simpy.Environment()
     desk = simpy.Resource(env)
