@@ -1,5 +1,6 @@
 """Epidemics that spread in generations: Reed-Frost, and SIR on a graph."""
 
+import reprlib
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,7 +12,7 @@ from stochcore import _checks, _simd
 from stochcore._checks import FloatArray
 from stochcore._pickling import ByPublicName
 from stochcore.population import _loops
-from stochcore.population._arrays import MAX_COUNT, IntArray, padded, run_count
+from stochcore.population._arrays import MAX_COUNT, IntArray, indices, padded, run_count
 from stochcore.population._generators import hazard
 from stochcore.population._graph import Graph, GraphLike, as_graph
 from stochcore.streams import Stream
@@ -144,7 +145,8 @@ def graph_sir(
         The probability that a case infects a given susceptible neighbour.
     infected, immune : int or list of nodes
         The first cases, and those who cannot be infected. An int is a number of nodes, placed at
-        random anew in each run; a list names the nodes.
+        random anew in each run; a list names the nodes, on a lattice by number or by coordinates,
+        as in ``[(5, 5)]``.
     runs : int
         The number of independent epidemics.
     rng : int, Stream or None
@@ -203,7 +205,20 @@ def _totals(cases: IntArray, duration: IntArray) -> IntArray:
 def _named_or_counted(name: str, value: Any, graph: Graph) -> tuple[IntArray, int]:
     if not np.iterable(value) or isinstance(value, str):
         return np.empty(0, np.int64), _checks.integer(name, value)
-    return np.unique(graph._numbers(name, value, graph.nodes)), 0
+    if graph.labels is not None:
+        return np.unique(graph._numbers(name, value, graph.nodes)), 0
+    axes = len(graph.shape)
+    nodes = indices(name, value if isinstance(value, np.ndarray) else list(value), graph.nodes)
+    if isinstance(value, tuple) and nodes.shape == (axes,) and axes > 1:
+        raise ValueError(f"{name} must be a list, such as [{value}] for one site; got {value}")
+    if nodes.ndim == 1:
+        return np.unique(nodes), 0
+    if nodes.shape[1:] != (axes,) or np.any(nodes >= graph.shape):
+        raise ValueError(
+            f"{name} must list node numbers, or coordinates within the shape {graph.shape}; "
+            f"got {reprlib.repr(value)}"
+        )
+    return np.unique(np.ravel_multi_index(tuple(nodes.T), graph.shape)), 0
 
 
 def _chain_binomials(

@@ -77,6 +77,15 @@ def test_sure_infection_moves_one_step_a_generation():
     assert reed_frost(susceptible=9, infected=2, p=1).infected.tolist() == [[2, 9, 0]]
 
 
+def test_sites_of_a_lattice_are_named_by_their_coordinates():
+    grid = lattice_graph((2, 3))
+    result = graph_sir(grid, p=1, infected=[(1, 2)], immune=np.array([[1, 1], [0, 0]]))
+    assert result.generation.tolist() == [[-1, 2, 1], [-1, -1, 0]]
+    for unclear in (1, 2), [(2, 1)], [(0, 1, 2)]:
+        with pytest.raises(ValueError, match="infected must"):
+            graph_sir(grid, p=1, infected=unclear)
+
+
 def test_nodes_are_named_by_their_labels():
     result = graph_sir(nx.path_graph("abcd"), p=1, infected=["d"], immune={"b"})
     assert result.generation.tolist() == [-1, -1, 1, 0]
