@@ -1,15 +1,18 @@
 """Building the chains of one run, running them, and looking them over."""
 
+import queue
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from stochcore import _checks
+from stochcore._background import next_from
 from stochcore._checks import FloatArray
+from stochcore.experiments._ctrl_c import ctrl_c_put_off
 from stochcore.experiments._pools import cores
 from stochcore.mcmc._chain import Chain, ConditionalMove, Density, Move
 from stochcore.mcmc._chains import Chains
@@ -120,6 +123,8 @@ def _run_all(
             run_one(i, None)
         return
     abandoned = threading.Event()
+    # Ctrl-C inside `concurrent.futures.wait` could leave a future locked, and its worker with it.
+    finished: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
 
     def checkpoint() -> None:
         if abandoned.is_set():
@@ -127,11 +132,11 @@ def _run_all(
 
     with ThreadPoolExecutor(threads, thread_name_prefix="stochcore") as pool:
         try:
-            pending = {pool.submit(run_one, i, checkpoint) for i in range(n)}
-            while pending:  # a wait without a timeout ignores Ctrl-C on Windows
-                done, pending = wait(pending, 0.1, FIRST_EXCEPTION)
-                for future in done:
-                    future.result()
+            with ctrl_c_put_off():
+                for i in range(n):
+                    pool.submit(run_one, i, checkpoint).add_done_callback(finished.put)
+            for _ in range(n):
+                next_from(finished).result()
         finally:
             abandoned.set()
 
