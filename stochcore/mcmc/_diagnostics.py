@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stochcore import _checks
 from stochcore._background import interruptibly
@@ -136,12 +136,29 @@ def split(draws: FloatArray) -> FloatArray:
 
 
 def _normal_scores(draws: FloatArray) -> FloatArray:
+    """The normal quantiles of the ranks, with equal values sharing their mean rank."""
     from scipy import special
 
-    _, which, ties = np.unique(draws.ravel(), return_inverse=True, return_counts=True)
-    ranks = np.cumsum(ties) - (ties - 1) / 2
-    scores: FloatArray = special.ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))
-    return scores[which].reshape(draws.shape)
+    order, ordered = _sorted(draws.ravel())
+    edges = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
+    ranks = (edges[:-1] + edges[1:] + 1) / 2
+    scores = np.empty(draws.size)
+    scores[order] = special.ndtri((ranks - 3 / 8) / (draws.size + 1 / 4)).repeat(np.diff(edges))
+    return scores.reshape(draws.shape)
+
+
+def _sorted(values: FloatArray) -> tuple[NDArray[np.int64], FloatArray]:
+    """The order of the values, and the values in that order.
+
+    `argsort` misses the cache at each comparison, and on millions takes ten times as long as
+    `sort`. So each value carries its index in its last bits, and a merge mends what that upsets.
+    """
+    bits, index_bits = values.view(np.int64), (1 << values.size.bit_length()) - 1
+    keys = bits ^ (bits >> 63 & 2**63 - 1)  # integers that sort as the floats do
+    order = np.sort(keys & ~index_bits | np.arange(values.size)) & index_bits
+    nearly = values[order]
+    mended = np.argsort(nearly, kind="stable")
+    return order[mended], nearly[mended]
 
 
 def _variances(halves: FloatArray) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """Means and quantiles of the target, with their Monte Carlo error."""
 
+import dataclasses
 import math
 from typing import Any
 
@@ -18,13 +19,15 @@ _FEWEST_EFFECTIVE = 100
 _FEWEST_IN_TAIL = 5
 # The variance sums about this many correlation times of lags, each of which costs it accuracy.
 _WINDOW = 6
+_FEWEST_DEGREES = 2
 
 
 def mean(values: ArrayLike, *, level: float = 0.95) -> Estimate:
     """Estimate the mean under the target of values shaped (chain, draw).
 
     The values may be any function of the draws, such as ``chains.samples["x"] > 2``. The interval
-    measures Monte Carlo error: it shrinks as the run grows, and is not a credible interval.
+    measures Monte Carlo error: it shrinks as the run grows, and is not a credible interval. For
+    values of 0 and 1 it is Clopper and Pearson's, on the effective sample size.
 
     Parameters
     ----------
@@ -44,18 +47,22 @@ def mean(values: ArrayLike, *, level: float = 0.95) -> Estimate:
     >>> round(sc.mcmc.mean(values > 0).value, 1)
     0.5
     """
+    from scipy import special
+
     draws, level = by_chain(values), checked_level(level)
     effective = _trusted_size(draws, draws)
-    scale = np.ptp(draws)
+    scale, df = np.ptp(draws), _degrees_of_freedom(draws, effective)
     stderr = scale * (draws / scale).std(ddof=1) / math.sqrt(effective)
-    return Estimate.from_stderr(
-        draws.mean(),
-        stderr=stderr,
-        n=draws.size,
-        method="mcmc",
-        level=level,
-        df=effective / _WINDOW,
+    estimate = Estimate.from_stderr(
+        draws.mean(), stderr=stderr, n=draws.size, method="mcmc", level=level, df=df
     )
+    if not np.all((draws == 0) | (draws == 1)):
+        return estimate
+    hits, misses = effective * estimate.value, effective * (1 - estimate.value)
+    tail = special.ndtr(-critical_value(level, df))
+    low = float(special.betaincinv(hits, misses + 1, tail))
+    high = float(special.betainccinv(hits + 1, misses, tail))
+    return dataclasses.replace(estimate, low=low, high=high, method="mcmc proportion")
 
 
 def quantile(values: ArrayLike, p: float, *, level: float = 0.95) -> Estimate:
@@ -78,18 +85,17 @@ def quantile(values: ArrayLike, p: float, *, level: float = 0.95) -> Estimate:
     p = _checks.real("p", p, _checks.OPEN_UNIT)
     value = float(_quantiles(draws, p))
     # The greatest of a discrete variable's values has nothing above it.
-    below = draws <= value if value < draws.max() else draws < value
-    effective = _trusted_size(draws, below.astype(np.float64))
+    below = (draws <= value if value < draws.max() else draws < value).astype(np.float64)
+    effective = _trusted_size(draws, below)
     if (beyond := effective * min(p, 1 - p)) < _FEWEST_IN_TAIL:
         raise InsufficientData(
             f"the chains have passed the {p} quantile too seldom",
             math.ceil(2 * draws.size * _FEWEST_IN_TAIL / max(beyond, 1e-100)),
         )
-    # The target's share below the estimate is about as uncertain as among independent draws.
-    reach = critical_value(level, effective / _WINDOW)
-    shares = special.betaincinv(
-        effective * p + 1, effective * (1 - p) + 1, special.ndtr([-reach, reach])
-    )
+    # The share of the draws below the true quantile has the mean p, and varies about as it would
+    # among `effective` independent ones.
+    reach = critical_value(level, _degrees_of_freedom(below, effective))
+    shares = special.betaincinv(effective * p, effective * (1 - p), special.ndtr([-reach, reach]))
     low, high = map(float, _quantiles(draws, shares))
     return Estimate(
         value=value,
@@ -106,6 +112,19 @@ def _quantiles(draws: FloatArray, p: Any) -> Any:
     return interruptibly(
         lambda: np.quantile(draws, p, method="inverted_cdf"), is_long=draws.size > MANY_DRAWS
     )
+
+
+def _degrees_of_freedom(averaged: FloatArray, effective: float) -> float:
+    """How well the variance of the mean of `averaged` is known.
+
+    It may come mostly from a few excursions, about effective / kurtosis of them, whose lengths
+    vary the more as the draws are correlated. Half a degree for each gave the stated coverage on
+    autoregressions, for squares, exponentials, overshoots and indicators.
+    """
+    squares = np.square((averaged - averaged.mean()) / np.ptp(averaged))
+    excess_kurtosis = max(float(np.square(squares).mean() / squares.mean() ** 2) - 3, 0)
+    repeated = max(1 - effective / averaged.size, 0)
+    return max(effective / (_WINDOW + 2 * repeated * excess_kurtosis), _FEWEST_DEGREES)
 
 
 def _trusted_size(draws: FloatArray, averaged: FloatArray) -> float:

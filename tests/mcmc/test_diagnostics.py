@@ -1,5 +1,6 @@
 """Diagnostics against ArviZ, and intervals against their stated coverage."""
 
+import contextlib
 import math
 import warnings
 
@@ -69,6 +70,16 @@ def test_r_hat_of_chains_that_differ_in_place_or_in_spread():
         assert mcmc.r_hat(CASES[case]) > 1.1
 
 
+@pytest.mark.parametrize("offset", [0, -1, 1e13])
+def test_ranks_tell_apart_values_that_differ_in_their_last_bits(offset):
+    values = offset + CASES["slow"][:, :1500].round(2) * 2.0**-40 * max(abs(offset), 1)
+    ranks = stats.rankdata(values).reshape(values.shape)
+    scores = stats.norm.ppf((ranks - 3 / 8) / (values.size + 1 / 4))
+    assert mcmc.effective_sample_size(values) == pytest.approx(
+        mcmc.effective_sample_size(scores, "mean"), rel=1e-12
+    )
+
+
 def test_the_effective_size_of_an_autoregression():
     assert mcmc.effective_sample_size(autoregression(0.8, (4, 100_000)), "mean") == pytest.approx(
         400_000 / 9, rel=0.04
@@ -97,6 +108,37 @@ def test_intervals_cover_as_stated(phi, length, runs):
         covered.append([math.exp(1 / 8) in mean, math.exp(stats.norm.ppf(0.8) / 2) in quantile])
     assert len(covered) > 0.9 * runs
     assert np.mean(covered, axis=0) == pytest.approx(0.9, abs=3.5 * math.sqrt(0.09 / runs))
+
+
+def test_a_chance_has_an_interval_between_0_and_1():
+    rare = CASES["independent"] > 3.2
+    estimate, independent = mcmc.mean(rare), sc.stats.proportion(rare.ravel())
+    assert 0 < rare.sum() < 5
+    assert 0 < estimate.low < estimate.value
+    assert estimate.high == pytest.approx(independent.high, rel=0.05)
+    assert mcmc.mean(~rare).low == pytest.approx(1 - estimate.high)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("ask", "truth"),
+    [
+        (lambda values: mcmc.mean(values > 2.5), stats.norm.sf(2.5)),
+        (lambda values: mcmc.quantile(values, 0.99), stats.norm.ppf(0.99)),
+        (
+            lambda values: mcmc.mean(np.maximum(values - 1.5, 0)),
+            stats.norm.pdf(1.5) - 1.5 * stats.norm.sf(1.5),
+        ),
+    ],
+    ids=["chance", "quantile", "overshoot"],
+)
+def test_intervals_that_rest_on_a_few_excursions_miss_no_more_than_stated(ask, truth):
+    runs, covered = 1000, []
+    for values in autoregression(0.9, (runs, 4, 1000)):
+        with contextlib.suppress(sc.InsufficientData):
+            covered.append(truth in ask(values))
+    assert len(covered) > 0.8 * runs
+    assert np.mean(covered) > 0.95 - 3.5 * math.sqrt(0.0475 / runs)
 
 
 @pytest.mark.parametrize(
