@@ -45,7 +45,9 @@ cdef void pick_many(
             out[i] = values[sc_multiply_high(words[i], n)]
 
 
-cdef int fill(StreamCore stream, const double* values, size_t n, double* out, size_t total) except -1:
+cdef int fill(
+    StreamCore stream, const double* values, size_t n, double* out, size_t total
+) except -1:
     cdef uint64_t[WORDS] words
     cdef size_t done = 0, size
     cdef int picks = 4 if n <= 1 << FOUR_PICK_BITS else 2 if n <= 1 << TWO_PICK_BITS else 1

@@ -130,7 +130,9 @@ class Plan:
             for (station, customer_class, _), count in flows.population.items()
         )
         self.steps = tuple(translator.steps)
-        self.breadth = max(map(self._breadth, (*self.stations, *self.steps)))
+        self.breadth = max(
+            [*map(self._breadth, self.stations), *(len(step.stations) for step in self.steps)]
+        )
         self.overall_row = translator.row(Row(OVERALL))
         starts = {source.customer_class for source in self.sources}
         starts.update(self.steps[i].new_class for s in self.sources for i in s.route.steps)
@@ -157,11 +159,9 @@ class Plan:
         self.with_lines = tuple(row for row in self.visited if has_line(flows, row.station))
         self.ends = bool(network.arrivals) and all(source._ends for source in network.arrivals)
 
-    def _breadth(self, part: StationPlan | StepPlan) -> int:
+    def _breadth(self, station: StationPlan) -> int:
         """How many stations, lines or classes one event there may have to look at."""
-        if isinstance(part, StepPlan):
-            return len(part.stations)
-        return max(len(self.names) * part.blocks, len(self.classes) * len(part.pools))
+        return max(len(self.names) * station.blocks, len(self.classes) * len(station.pools))
 
 
 class _Translator:

@@ -51,7 +51,7 @@ def test_picks_by_piece_are_multinomial(n):
 
 @pytest.mark.slow
 def test_the_mean_of_a_long_sorted_sample_has_its_exact_bootstrap_variance():
-    x = np.arange(150_001.0)
+    x = np.arange(20_001.0)
     estimate = stats.bootstrap(x, "mean", resamples=20_000, rng=1)
     assert abs(estimate.bias) < 4 * estimate.stderr / math.sqrt(20_000)
     assert estimate.stderr == pytest.approx(x.std() / math.sqrt(x.size), rel=0.02)

@@ -2,11 +2,14 @@
 
 import math
 import pickle
+from types import SimpleNamespace
 
 import pytest
 
 import stochcore as sc
 from stochcore.queues import Arrivals, Breakdowns, Network, Shifts, Station, exact
+from stochcore.queues._measures import Row
+from stochcore.queues._steady_state import Goal, _extend_until_precise
 
 SERVICE = sc.Exponential(mean=1)
 
@@ -185,3 +188,19 @@ def test_chance_refusals_do_not_keep_a_large_network_running():
     )
     report = net.steady_state(rel_error=0.2, max_customers=300 * 10**5, rng=1)
     assert sum(1 in report[name].mean_wait for name in names) > 0.92 * 300
+
+
+def test_a_measure_refused_by_chance_keeps_its_earlier_precise_answer():
+    keys = [(Row(f"desk {i}"), "mean_wait") for i in range(40)]
+    precise = sc.Estimate.from_stderr(1, stderr=0.001, n=100, method="t")
+    stages = (dict.fromkeys(keys, precise) | {key: sc.InsufficientData("")} for key in keys[:2])
+    run = SimpleNamespace(
+        answers=lambda _: next(stages),
+        engine=SimpleNamespace(now=1.0),
+        shortest=0.0,
+        room=lambda: 100.0,
+        customers=lambda: 1,
+        grow=lambda _: None,
+    )
+    goal = Goal(0.01, 0.0, measures=[], quantiles=(), max_customers=100, level=0.95)
+    assert _extend_until_precise(run, keys, goal) == dict.fromkeys(keys, precise)
