@@ -5,10 +5,11 @@
 from libc.math cimport INFINITY
 from libc.stdlib cimport free
 
+from stochcore._cache cimport CACHE_LINE
 from stochcore.des._event_list cimport events_free
 from stochcore.distributions._sampler cimport Buffer, Sampler
 from stochcore.queues._histogram cimport Histogram
-from stochcore.queues._memory cimport CACHE_LINE, Link, allocate, clear_list, free_arena
+from stochcore.queues._memory cimport Link, allocate, clear_list, free_arena
 from stochcore.queues._state cimport (
     FIFO, FINISH, SHARING, UNLIMITED, Account, Cell, Customer, Discipline, Draws, Interruption,
     Line, Model, Pool, Route, Server, Share, Source, Station, Step, Timetable,

@@ -8,6 +8,7 @@ from libc.string cimport memcpy
 from stochcore._cache cimport on_cache_line
 from stochcore._signals cimport poll
 from stochcore._simd cimport SC_LANES, kernels
+from stochcore.stats._sums cimport total_of
 from stochcore.streams._core cimport StreamCore
 from stochcore.streams._recipe cimport Recipe
 
@@ -182,16 +183,3 @@ cdef inline void replace_in_heap(double* times, size_t n, double time) noexcept 
         times[hole] = times[child]
         hole, child = child, 2 * child + 1
     times[hole] = time
-
-
-cdef double total_of(const double* values, size_t n) noexcept nogil:
-    """In eight interleaved sums, which need not wait for each other."""
-    cdef double s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0, s6 = 0, s7 = 0
-    cdef size_t i
-    for i in range(0, n - n % 8, 8):
-        s0, s1, s2, s3 = s0 + values[i], s1 + values[i + 1], s2 + values[i + 2], s3 + values[i + 3]
-        s4, s5 = s4 + values[i + 4], s5 + values[i + 5]
-        s6, s7 = s6 + values[i + 6], s7 + values[i + 7]
-    for i in range(n - n % 8, n):
-        s0 += values[i]
-    return ((s0 + s1) + (s2 + s3)) + ((s4 + s5) + (s6 + s7))

@@ -10,6 +10,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, intptr_t, uint64_t
 from libc.string cimport memcpy
 
+from stochcore._cache cimport prefetch
 from stochcore.des._event_list cimport (
     Due, events_cancel, events_get, events_next_time, events_pending, events_pop,
 )
@@ -22,15 +23,6 @@ from stochcore.queues._state cimport (
     recycle, schedule,
 )
 from stochcore.queues._statistics cimport count_served, count_wait, integrate, keep_wait
-
-
-cdef extern from *:
-    """
-    #ifndef __GNUC__
-    #define __builtin_prefetch(address)
-    #endif
-    """
-    void prefetch "__builtin_prefetch" (const void* address) nogil
 
 
 cdef enum:

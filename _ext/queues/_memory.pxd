@@ -3,14 +3,12 @@
 from libc.stdlib cimport free, realloc
 from libc.string cimport memset
 
+from stochcore._cache cimport CACHE_LINE
+
 
 cdef extern from "des/event_list.h" nogil:
     # As malloc, but on huge pages if it is large. It is `allocation` that must be freed.
     void* malloc_scattered "sc_events_allocate" (size_t size, void** allocation)
-
-
-cdef enum:
-    CACHE_LINE = 64
 
 
 cdef struct Block:

@@ -4,13 +4,13 @@ from libc.stdint cimport int64_t, uint64_t
 
 from stochcore._simd cimport sc_multiply_high
 from stochcore.stats._accumulators cimport Moments, moments_add_many, moments_clear
+from stochcore.stats._sums cimport total_of
 from stochcore.streams._core cimport StreamCore
 
 import numpy as np
 
 cdef enum:
     WORDS = 2048
-    LANES = 8  # independent sums hide the latency of addition, in a fixed order
     # Picks from 2**k values that share a word leave some of its 64 - k fraction bits unspent.
     FOUR_PICK_BITS = 11
     TWO_PICK_BITS = 18
@@ -128,18 +128,6 @@ def fill_resamples(
     else:
         for row in range(rows):
             fill_by_piece(stream, &values[0], n, &out[row, 0], size)
-
-
-cdef double total_of(const double* x, size_t n) noexcept nogil:
-    cdef double a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0
-    cdef size_t i
-    for _ in range(n // LANES):
-        a, b, c, d = a + x[0], b + x[1], c + x[2], d + x[3]
-        e, f, g, h = e + x[4], f + x[5], g + x[6], h + x[7]
-        x += LANES
-    for i in range(n % LANES):
-        a += x[i]
-    return ((a + c) + (e + g)) + ((b + d) + (f + h))
 
 
 def row_means(const double[:, ::1] rows not None):
