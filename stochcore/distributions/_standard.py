@@ -71,7 +71,13 @@ class DelegatingLaw(Law):
     def _evaluate(self, function: str, name: str, x: ArrayLike, allowed: _checks.Range) -> Any:
         points = _checks.array(name, x, allowed)
         with np.errstate(all="ignore"):
-            values = np.array(self._compute(function, points), np.float64)
+            try:
+                values = np.array(self._compute(function, points), np.float64)
+            except OverflowError:  # SciPy's, far out in a noncentral tail
+                raise ValueError(
+                    f"cannot compute the {function} of {self!r} as far out as "
+                    f"{name}={points.flat[np.abs(points).argmax()]}"
+                ) from None
             lost = np.isnan(values)
             if lost.any() and function in ("pdf", "pmf"):
                 # Beyond all the mass, a formula can come to infinity times 0.
