@@ -15,6 +15,7 @@ from stochcore.stats._correlation import autocorrelation, correlation_time
 AGREEMENT = 1.01
 MANY_DRAWS = 10**6  # from which sorting them takes a while
 _FEWEST_DRAWS = 4
+_USUAL_LAGS = 1024
 _GLANCE = 1000  # draws of each chain
 
 
@@ -91,12 +92,25 @@ def _effective(draws: FloatArray, kind: str) -> float:
     if np.ptp(halves) == 0:
         return math.nan
     halves = (halves - halves[0, 0]) / np.ptp(halves)  # so that squares cannot overflow
+    return int(halves.size) / correlation_time(_correlations(halves), halves.size)
+
+
+def _correlations(halves: FloatArray) -> FloatArray:
+    """Of all chains together, at least as far as the first pair whose sum is not positive."""
     within, pooled = _variances(halves)
-    moving = [half.var() * autocorrelation(half) for half in halves if np.ptp(half)]
-    covariances = sum(moving, np.zeros(halves.shape[1])) / len(halves)
-    correlations = 1 - (within - covariances) / pooled
-    correlations[0] = 1
-    return int(halves.size) / correlation_time(correlations, halves.size)
+    moving = [(half.var(), half) for half in halves if np.ptp(half)]
+
+    def up_to(lags: int) -> FloatArray:
+        each = (variance * autocorrelation(half, lags) for variance, half in moving)
+        correlations = 1 - (within - sum(each, np.zeros(lags + 1)) / len(halves)) / pooled
+        correlations[0] = 1
+        return correlations
+
+    if halves.shape[1] > 4 * _USUAL_LAGS:  # a few lags take linear time, and stay in the cache
+        first = up_to(_USUAL_LAGS)
+        if np.any(first[:-3:2] + first[1:-3:2] <= 0):
+            return first
+    return up_to(halves.shape[1] - 1)
 
 
 def doubts(draws: FloatArray, labels: Sequence[str]) -> str | None:

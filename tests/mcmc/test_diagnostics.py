@@ -36,6 +36,8 @@ CASES = {
     "drifting": autoregression(0.5, (4, 500)) + np.linspace(0, 3, 500),
     "heavy tails": 1 / autoregression(0.7, (4, 999)),
     "ties": autoregression(0.7, (4, 1000)).round(),
+    "long": autoregression(0.9, (2, 50_000)),
+    "long memory": autoregression(0.999, (2, 50_000)),
     "one stuck": autoregression(0.3, (4, 300)) * np.c_[[1, 1, 1, 0]],
 }
 
