@@ -5,7 +5,7 @@ shapes are uniform on (1, 4). The rates are gamma with a common shape b, scaled 
 time to a first failure is MEAN_LIFE; and b - 2 is gamma. The failure times are made up.
 """
 
-from math import gamma, lgamma, log
+from math import gamma, lgamma, log, prod
 
 from stochcore import mcmc
 
@@ -16,7 +16,7 @@ B_SHAPE, B_RATE = 3, 0.5
 
 def log_machine(times, rate, shape, b):
     """The log likelihood of one machine's failures, with the log prior of its rate."""
-    hazards = sum(log(shape * rate) + (shape - 1) * log(rate * t) for t in times)
+    hazards = len(times) * (log(shape) + shape * log(rate)) + (shape - 1) * log(prod(times))
     slope = MEAN_LIFE * (b - 1) / gamma(1 + 1 / shape)
     prior = b * log(slope) + (b - 1) * log(rate) - slope * rate - lgamma(b)
     return hazards - (rate * YEARS) ** shape + prior

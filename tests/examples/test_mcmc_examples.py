@@ -72,7 +72,7 @@ def test_capture_recapture():
 
 
 @pytest.mark.parametrize(
-    ("draws", "within"), [(250, 0.03), pytest.param(5000, 0.005, marks=pytest.mark.slow)]
+    ("draws", "within"), [(250, 0.03), pytest.param(24_000, 0.0025, marks=pytest.mark.slow)]
 )
 def test_minimal_repair(draws, within):
     example = load("minimal_repair")

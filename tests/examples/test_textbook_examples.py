@@ -67,6 +67,22 @@ def test_tic_tac_toe():
     assert lead(frozenset(), frozenset()) == pytest.approx(0.685450 - 0.270282, abs=2e-6)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("first", "opening", "games", "exact"),
+    [
+        ("careless", None, 260_000, {"first wins": 0.395238, "second wins": 0.521693}),
+        ("smart", 1, 110_000, {"first wins": 0.603175}),
+    ],
+)
+def test_tic_tac_toe_to_one_percent(first, opening, games, exact):
+    rules = example("tic_tac_toe")
+    strategies = rules[first], rules["smart"]
+    result = sc.replicate(rules["game"], games, strategies=strategies, opening=opening, rng=1)
+    for outcome, chance in exact.items():
+        assert_near(result[outcome], chance, 0.01 * chance)
+
+
 def test_unique_visitors():
     log, estimate = example("unique_visitors")["main"](samples=1_000_000)
     assert_near(estimate, len(set(log.tolist())), 0.01 * estimate.value)
@@ -86,9 +102,12 @@ def test_first_good_offer():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("threshold", "exact"), [(0, 8), (9, 14.0808), (16, 16.0939)])
-def test_first_good_offer_to_one_percent(threshold, exact):
-    result = sc.replicate(example("first_good_offer")["sale"], 300_000, threshold=threshold, rng=1)
+@pytest.mark.parametrize(
+    ("threshold", "sales"), [(0, 300_000), (9, 300_000), (16, 300_000), (25, 1_000_000)]
+)
+def test_first_good_offer_to_one_percent(threshold, sales):
+    exact = threshold + 10 - 2 * math.exp(threshold / 10)  # offers forget, and waits are geometric
+    result = sc.replicate(example("first_good_offer")["sale"], sales, threshold=threshold, rng=1)
     assert_near(result["gain"], exact, 0.01 * exact)
 
 
