@@ -154,7 +154,10 @@ cdef class Hull:
                 self.learn(x, h[0])
             if level <= h[0]:
                 return x
-        raise ValueError("the acceptance rate is near zero: the hull cannot follow this density")
+        raise ValueError(
+            "the acceptance rate is near zero: the hull cannot follow this log_density; "
+            "give points near its peak, or rescale it"
+        )
 
     cdef double evaluate(self, double x) except? -1:
         # Rounding can land a proposal on a bound, where the density need not be defined.
@@ -172,10 +175,13 @@ cdef class Hull:
         cdef int gap = self.gap_of(x)
         cdef double left = self.points[gap - 1].x if gap else self.low
         cdef double right = self.points[gap].x if gap < self.size else self.high
-        if not isfinite(right - left):
-            if x == left or x == right:
-                return 0
-        elif min(x - left, right - x) <= LEAST_SHARE_OF_GAP * (right - left):
+        # A distant bound is no neighbour: the middle of that gap would teach nothing.
+        cdef double span = self.points[self.size - 1].x - self.points[0].x
+        if gap == 0:
+            left = max(left, right - 2 * max(span, right - x))
+        elif gap == self.size:
+            right = min(right, left + 2 * max(span, x - left))
+        if min(x - left, right - x) <= LEAST_SHARE_OF_GAP * (right - left):
             x = left / 2 + right / 2
             if not left < x < right:
                 return 0

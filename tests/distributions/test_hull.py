@@ -77,3 +77,14 @@ def test_errors(log_density, points, options, words):
 
     with pytest.raises(ValueError, match=words):
         draw_many()
+
+
+@pytest.mark.parametrize("concave", [True, False])
+@pytest.mark.parametrize("bound", [1e3, 1e300])
+def test_a_distant_bound_is_as_good_as_none(bound, concave):
+    def draws(**bounds):
+        hull = Hull(lambda x: -x * x / 2, [-1, 0, 1], concave=concave, **bounds)
+        stream = sc.Stream(1)
+        return [hull.draw(stream) for _ in range(200)]
+
+    np.testing.assert_allclose(draws(low=-bound, high=bound), draws())
