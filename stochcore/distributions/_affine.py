@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from stochcore import _checks, _simd
 from stochcore._checks import FloatArray
@@ -54,6 +55,9 @@ class Affine(FrozenLaw, ComputedLaw):
     def support(self) -> tuple[float, float]:
         low, high = sorted(self.shift + self.scale * end for end in self.law.support())
         return low, high
+
+    def pmf(self, k: ArrayLike) -> Any:
+        return self._evaluate("pmf", "k", k, _checks.NOT_NAN)  # also of atoms off the integers
 
     def _undo(self, x: Any) -> Any:
         original = (x - self.shift) / self.scale

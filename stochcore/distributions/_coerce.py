@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 
 from stochcore import _checks
 from stochcore.distributions._constant import Constant
-from stochcore.distributions._from_scipy import SciPyLaw, is_scipy_law
+from stochcore.distributions._from_scipy import from_scipy, is_scipy_law
 from stochcore.distributions._law import Law
 
 
@@ -29,7 +29,7 @@ def as_law(name: str, value: object) -> Law:
     if isinstance(value, numbers.Real):
         return Constant(_checks.real(name, value))
     if is_scipy_law(value) and not isinstance(value, type):
-        return SciPyLaw(name, value)
+        return from_scipy(name, value)
     if isinstance(law := getattr(value, "law", None), Law):  # a fit, which prints like its law
         raise TypeError(
             f"{name} must be a law, got a {type(value).__name__}; pass its .law, which is {law!r}"

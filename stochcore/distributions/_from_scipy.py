@@ -8,6 +8,7 @@ import numpy as np
 from stochcore._checks import FloatArray
 from stochcore._pickling import kind_of, made
 from stochcore.distributions._combined import SideStream
+from stochcore.distributions._law import Law
 from stochcore.distributions._standard import DelegatingLaw
 from stochcore.streams._recipe import PythonRecipe, Recipe, chosen_method
 from stochcore.streams._stream import Stream
@@ -19,6 +20,24 @@ _NEWER_NAMES = {"ppf": "icdf", "sf": "ccdf", "var": "variance"}
 def is_scipy_law(value: object) -> bool:
     classic = all(hasattr(value, name) for name in ("rvs", "ppf", "support"))
     return classic or all(hasattr(value, name) for name in ("sample", "icdf", "support"))
+
+
+def from_scipy(name: str, distribution: Any) -> Law:
+    """Atoms off the integers become laws of ours, since SciPy rounds their draws or misses them."""
+    from stochcore.distributions._affine import Affine
+    from stochcore.distributions._finite import Finite
+
+    law = SciPyLaw(name, distribution)
+    family = getattr(distribution, "dist", distribution)
+    if not (law.discrete and hasattr(family, "numargs")):
+        return law
+    given, named = getattr(distribution, "args", ()), dict(getattr(distribution, "kwds", {}))
+    shift = float(named.pop("loc", sum(given[family.numargs :])))
+    if hasattr(family, "xk") and np.any((values := family.xk + shift) % 1):
+        return Finite(values, probabilities=family.pk / family.pk.sum())
+    if shift % 1 and not hasattr(family, "xk"):
+        return Affine(family(*given[: family.numargs], **named), shift=shift)
+    return law
 
 
 class SciPyLaw(DelegatingLaw):
@@ -39,10 +58,7 @@ class SciPyLaw(DelegatingLaw):
         self._has_density = "ContinuousDistribution" in kinds or (
             hasattr(distribution, "pdf") and not hasattr(distribution, "pmf")
         )
-        if kinds & {"rv_discrete", "DiscreteDistribution"}:
-            # A shift or a list of values can put the atoms off the integers.
-            one = low if math.isfinite(low) else self._function("ppf")(0.5)
-            self.discrete = not np.any(np.append(getattr(family, "xk", []), one) % 1)
+        self.discrete = bool(kinds & {"rv_discrete", "DiscreteDistribution"})
 
     def mean(self) -> float:
         return float(self._distribution.mean())

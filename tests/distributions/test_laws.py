@@ -79,10 +79,23 @@ def test_scipy_counts_combine_as_ours_do():
     assert sc.Mixture([0, theirs]).pmf(0) == pytest.approx((1 + math.exp(-3)) / 2)
 
 
-def test_scipy_atoms_off_the_integers_are_not_rounded():
-    halves = stats.rv_discrete(values=([0, 1.5], [0.5, 0.5]))
-    for law in halves, halves(), stats.poisson(3, loc=0.5), stats.skellam(1, 2, loc=0.5):
-        assert np.any(sc.Sum([law]).sample(40, rng=1) % 1)
+HALVES = stats.rv_discrete(values=([0, 1.5], [0.5, 0.5]))
+
+
+@pytest.mark.parametrize(
+    ("given", "atom", "chance", "cumulant"),
+    [
+        (HALVES, 1.5, 0.5, math.log(0.5 + 0.5 * math.exp(0.75))),
+        (HALVES(loc=1), 2.5, 0.5, math.log(0.5 + 0.5 * math.exp(0.75)) + 0.5),
+        (stats.poisson(3, loc=0.1), 4.1, 3.375 * math.exp(-3), 3 * math.expm1(0.5) + 0.05),
+        (stats.binom(2, 0.5, 0.5), 1.5, 0.5, 2 * math.log(0.5 + 0.5 * math.exp(0.5)) + 0.25),
+    ],
+)
+def test_scipy_atoms_off_the_integers_are_not_rounded(given, atom, chance, cumulant):
+    law = as_law("law", given)
+    assert np.mean(law.sample(10**6, rng=1) == atom) == pytest.approx(chance, rel=0.01)
+    assert law.pmf(atom) == pytest.approx(chance)
+    assert sc.variance.cumulant(given, 0.5) == pytest.approx(cumulant)
 
 
 @pytest.mark.skipif(not hasattr(stats, "Normal"), reason="new in SciPy 1.15")
