@@ -17,6 +17,7 @@ from stochcore.finance._models import (
     discount,
 )
 from stochcore.finance._options import American, Asian, Basket, Binary, European, Option, Payoff
+from stochcore.finance._spread import require_paths
 from stochcore.processes._arguments import NORMAL
 from stochcore.streams import Stream
 from stochcore.streams._rng import RngLike
@@ -76,6 +77,11 @@ def price(
         Its `method` names what was used. For an `American` option it is the value of a rule of
         exercise learnt by least squares, which is slightly below the price.
 
+    Raises
+    ------
+    InsufficientData
+        If the price rests on paths too rare to be among `paths`.
+
     Examples
     --------
     >>> call = sc.finance.Asian(strike=50, maturity=1, fixings=16)
@@ -105,11 +111,15 @@ def price(
     if payoff.has_twin:
         reading = replace(reading, steepest=_STEEPEST_TWIN)
 
+    drifts = method == "importance_stratified"
+    if isinstance(model, BlackScholes):
+        if method == "auto" and payoff.size <= _designs.SOBOL_DIMENSIONS:
+            # A drift is found on paths without noise, which suits payoffs of averages.
+            drifts = isinstance(option, European | Binary | Asian | Basket)
+        holds_asset = method == "control" and not payoff.has_twin
+        require_paths(option, model, plan.n, drifts=drifts, holds_asset=holds_asset)
+
     if method == "auto":
-        # A drift is found on paths without noise, which suits payoffs of averages.
-        drifts = isinstance(model, BlackScholes) and isinstance(
-            option, European | Binary | Asian | Basket
-        )
         estimate = _automatic(plan, payoff, reading, drifts, used)
     else:
         estimate = _METHODS[method](plan, payoff, reading)

@@ -355,3 +355,23 @@ def test_exercise_now_is_not_certain_while_waiting_may_be_better():
     found = [price(option, model, **settings, rng=seed) for seed in range(8)]
     assert all(each.low >= 5.5 and each.high > each.value for each in found)
     assert any(each.value == 5.5 for each in found)
+
+
+@pytest.mark.parametrize(
+    ("kind", "sigma", "method"),
+    [("call", 3, method) for method in ["plain", "antithetic", "control", "qmc"]]
+    + [("put", 3, "control"), ("put", 10, "plain"), ("call", 10, "auto")],
+)
+def test_a_price_that_rests_on_unseen_paths_is_refused(kind, sigma, method):
+    option = European(strike=50, maturity=1, kind=kind)
+    with pytest.raises(sc.InsufficientData, match="too rare to be among 10,000") as refusal:
+        price(option, replace(MODEL, sigma=sigma), paths=10_000, method=method, rng=1)
+    assert refusal.value.needed > 10**8
+
+
+@pytest.mark.parametrize(("kind", "method"), [("put", "plain"), ("call", "importance_stratified")])
+def test_a_bound_or_a_drift_tames_a_wide_spread(kind, method):
+    option, model = European(strike=50, maturity=1, kind=kind), replace(MODEL, sigma=3)
+    estimate = price(option, model, paths=10**5, method=method, **SURE)
+    assert exact_price(option, model) in estimate
+    assert estimate.rel_error < 0.01
