@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from stochcore.distributions import Law
 from stochcore.queues._by_class import DEFAULT_CLASS, for_class
 from stochcore.queues._errors import quoted
+from stochcore.queues._long_jobs import missed_wait
 from stochcore.queues._routing import Branches, Step, branches, checked_place
 from stochcore.queues._servers import Shifts, is_zero
 from stochcore.queues._traffic import closure, solve_traffic
@@ -86,8 +88,9 @@ class Flows:
         """The visits that can be made from inside the network."""
         return {*self.population, *(v for moves in self.moves.values() for v in _targets(moves))}
 
-    def offered_loads(self) -> dict[str, tuple[float, float]]:
-        """Lower bounds on the load of stations with fixed servers, each with its servers.
+    @cached_property
+    def sure_rates(self) -> dict[Visit, float]:
+        """Lower bounds on the rates of visits.
 
         The traffic equations are solved for the customers who cannot leave early, and whose
         routes do not depend on the queues.
@@ -110,19 +113,36 @@ class Flows:
         reached = closure(dict(inflows), lambda visit: dict(sure(self.moves[visit])))
         onward = {visit: sure(moves) for visit, moves in self.moves.items() if visit in reached}
         try:
-            flows = solve_traffic(inflows, onward)
+            rates = solve_traffic(inflows, onward)
         except np.linalg.LinAlgError:  # the chance of leaving a loop is lost in rounding
             return {}
+        return {visit: rate for visit, rate in rates.items() if rate > 0}
+
+    def offered_loads(self) -> dict[str, tuple[float, float]]:
+        """Lower bounds on the load of stations with fixed servers, each with its servers."""
         loads: dict[str, float] = defaultdict(float)
-        for visit, flow in flows.items():
-            if flow > 0:
-                means = (law.mean() if law else 0.0 for law in self.service_laws(visit))
-                loads[visit.station] += flow * min(means)
+        for visit, rate in self.sure_rates.items():
+            means = (law.mean() if law else 0.0 for law in self.service_laws(visit))
+            loads[visit.station] += rate * min(means)
         return {
             name: (load, sum(pool._peak for pool in self.pools[name].values()))
             for name, load in loads.items()
             if not any(isinstance(pool.servers, Shifts) for pool in self.pools[name].values())
         }
+
+    def missed_waits(self, time: float) -> dict[str, float]:
+        """How much a run of this length may understate mean waits, for want of rare long jobs."""
+        loads = self.offered_loads()
+        missed: dict[str, float] = defaultdict(float)
+        for visit, rate in self.sure_rates.items():
+            station, (law, *others) = self.network.stations[visit.station], self.service_laws(visit)
+            holds_up = station.discipline != "ps" and not station.preemption
+            if holds_up and law and not others and visit.station in loads:
+                load, servers = loads[visit.station]
+                missed[visit.station] += missed_wait(
+                    law, rate=rate, jobs=rate * time, load=load, servers=servers
+                )
+        return {name: wait for name, wait in missed.items() if wait}
 
     def unbounded_stations(self) -> list[tuple[str, float]]:
         """The stations whose line nothing keeps short but service, each with its most servers."""

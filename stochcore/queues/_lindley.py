@@ -10,6 +10,7 @@ from stochcore._checks import FloatArray
 from stochcore.distributions import Law
 from stochcore.distributions._coerce import LawLike, as_duration, is_law
 from stochcore.queues._lindley_core import Queue, Times
+from stochcore.queues._long_jobs import allowing_for, missed_wait
 from stochcore.stats import Estimate
 from stochcore.stats._estimate import checked_level
 from stochcore.stats._steady_state import from_batches, require_enough_zeros
@@ -80,7 +81,8 @@ def mean_wait(
     """Estimate the steady-state mean wait of a first-come, first-served queue.
 
     It runs the customers that `lindley` would, in constant memory, and treats their waits as
-    `stats.steady_state` does: it drops the warm-up and allows for their correlation.
+    `stats.steady_state` does: it drops the warm-up and allows for their correlation. The
+    interval reaches higher if services too long and rare for the run to meet would matter.
 
     Parameters
     ----------
@@ -120,7 +122,10 @@ def mean_wait(
     if not totals.any() and services.support()[1] > servers * gaps.support()[0]:  # some could wait
         require_enough_zeros(customers)
     counts = np.minimum(batch_size, customers - batch_size * np.arange(len(totals)))
-    return from_batches(totals, counts, level=level)
+    wait, rate = from_batches(totals, counts, level=level), 1 / gaps.mean()
+    load = rate * services.mean()
+    missed = missed_wait(services, rate=rate, jobs=customers, load=load, servers=servers)
+    return allowing_for(wait, missed)
 
 
 def _queue(

@@ -12,6 +12,7 @@ from stochcore.experiments._results import chosen
 from stochcore.queues._engine import FIELDS, Engine
 from stochcore.queues._errors import Overcrowded
 from stochcore.queues._flows import Flows
+from stochcore.queues._long_jobs import allowing_for
 from stochcore.queues._measures import (
     OVERALL,
     RATIOS,
@@ -39,6 +40,14 @@ _EXTRA_STAGES = 3  # for the sake of measures that need an interval but no preci
 _CHANCE_REFUSALS = 0.05  # the share of settled measures that may be refused at one stage
 _RECURRENCES = 50  # of the slowest source, breakdown or cycle, before a run may stop
 _NEGLIGIBLE = 0.01
+_WITH_WAITS = (
+    "mean_wait",
+    "mean_sojourn",
+    "mean_queue",
+    "mean_present",
+    "mean_wait_served",
+    "mean_sojourn_served",
+)
 _CLOCKWORK_SPREAD = 0.001
 # A stable line, even at a load near 1, wanders like a random walk. An overloaded one climbs: over
 # this many stretches of the run, its mean rise is this many standard errors.
@@ -64,6 +73,7 @@ def steady_state(flows: Flows, plan: Plan, goal: Goal, stream: Stream) -> Report
     """Grow a run in stages until it meets the goal, or raise `InsufficientData`."""
     watched = _watched(flows, plan, goal)
     _require_steady_state(flows)
+    _require_finite_waits(flows, watched)
     try:
         run = _LongRun(flows, plan, goal, stream)
         answers = _completed(run, _extend_until_precise(run, watched, goal), goal)
@@ -85,7 +95,7 @@ class _LongRun:
     """A run, and its totals over consecutive batches of equal length."""
 
     def __init__(self, flows: Flows, plan: Plan, goal: Goal, stream: Stream) -> None:
-        self.plan, self.goal, self.stream = plan, goal, stream
+        self.flows, self.plan, self.goal, self.stream = flows, plan, goal, stream
         self.unbounded = flows.unbounded_stations()
         periods, gaps = _rhythms(flows)
         self.shortest = _RECURRENCES * max(periods + gaps, default=0.0)
@@ -130,6 +140,8 @@ class _LongRun:
                 answer = self._ratio(sums, counts)
                 if measure in SHARES and measure not in self.plan.certain[row]:
                     answer = self._allowing_for_the_unseen(answer)
+                elif measure in _WITH_WAITS and isinstance(answer, Estimate):
+                    answer = allowing_for(answer, self._missed_time(row) / float(counts.sum()))
                 answers[row, measure] = answer
         for key, answer in answers.items():
             if isinstance(answer, SteadyStateEstimate):
@@ -169,6 +181,7 @@ class _LongRun:
             self.batches = min(done + _TOGETHER, batches)
             totals = self.engine.run_periods(self._ends(done, self.batches))
             self._totals[..., done : self.batches] = np.moveaxis(totals, 0, -1)
+        self._missed_waits = self.flows.missed_waits(self.engine.now)
 
     def _ends(self, done: int, wanted: int) -> FloatArray:
         return self.span * np.arange(done + 1.0, wanted + 1.0)
@@ -195,6 +208,15 @@ class _LongRun:
             bound = proportion(round(share.value) * share.n, share.n, level=share.level)
             return replace(share, low=min(share.low, bound.low), high=max(share.high, bound.high))
         return share
+
+    def _missed_time(self, row: Row) -> float:
+        """The time in line that the customers of a row were spared for want of rare long jobs."""
+        if not (came := float(self.series(row, "arrived").sum())):
+            return 0.0
+        if row.station != OVERALL:
+            return came * self._missed_waits.get(row.station, 0.0)
+        share = came / float(self.series(Row(OVERALL), "arrived").sum())
+        return share * sum(self._missed_time(Row(name)) for name in self._missed_waits)
 
     def _quantiles(self, keys: list[Key]) -> dict[Key, Answer]:
         """Woodruff's intervals: one for the share of waits below each quantile, inverted.
@@ -377,6 +399,16 @@ def _require_steady_state(flows: Flows) -> None:
     ]
     if overloads:
         raise InsufficientData(f"there is no steady state, since {'; and '.join(overloads)}")
+
+
+def _require_finite_waits(flows: Flows, watched: list[Key]) -> None:
+    asked = {row.station for row, measure in watched if measure in _WITH_WAITS}
+    for name, missed in flows.missed_waits(1.0).items():
+        if missed == math.inf and asked & {name, OVERALL}:
+            raise InsufficientData(
+                f"the mean wait at station {name!r} is infinite, since its service has no "
+                "variance; give other measures="
+            )
 
 
 def _rhythms(flows: Flows) -> tuple[list[float], list[float]]:

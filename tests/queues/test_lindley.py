@@ -1,3 +1,4 @@
+import contextlib
 import math
 import tracemalloc
 
@@ -108,6 +109,26 @@ def test_mean_wait_needs_constant_memory(customers):
     tracemalloc.stop()
     assert peak < 10**6
     assert abs(wait.value - 4) < 4 * wait.stderr
+
+
+@pytest.mark.parametrize(
+    "service",
+    [
+        sc.Pareto(shape=2.2, scale=0.5),
+        sc.Affine(sc.LogNormal(mean=1, sd=10), shift=0.1, scale=0.8),
+        sc.Sum([0.1, sc.Mixture([0.8, 10_000], weights=[1 - 1e-6, 1e-6])]),
+    ],
+)
+def test_intervals_allow_for_services_too_long_to_be_met(service):
+    truth = 0.5 * (service.var() + service.mean() ** 2) / (2 - service.mean())
+    waits = []
+    for seed in range(100):
+        with contextlib.suppress(sc.InsufficientData):
+            waits.append(mean_wait(sc.Exponential(rate=0.5), service, customers=10**5, rng=seed))
+    assert len(waits) > 50
+    assert np.median([wait.value for wait in waits]) < 0.8 * truth
+    assert sum(truth not in wait for wait in waits) <= 5
+    assert np.median([wait.high for wait in waits]) < 2 * truth
 
 
 def test_a_run_too_short_is_refused():

@@ -36,6 +36,29 @@ def test_the_precision_is_reached_from_a_far_start():
     assert "Steady state" in str(report)
 
 
+def test_a_calm_run_without_the_rare_long_service_is_not_trusted():
+    service = sc.Mixture([SERVICE, 10_000], weights=[1 - 1e-8, 1e-8])
+    net = Network({"desk": Station(service=service)}, Arrivals("desk", rate=0.5))
+    report = net.steady_state(measures="desk.utilization", rng=1)
+    truth = exact.mg1(arrival_rate=0.5, service=service)
+    for row in "desk", "overall":
+        for name in "mean_wait", "mean_sojourn", "mean_queue", "mean_present":
+            estimate, true = getattr(report[row], name), getattr(truth, name)
+            assert 1.2 * estimate.value < true < estimate.high < 1.3 * true
+    with pytest.raises(sc.InsufficientData, match="cannot be reached"):
+        net.steady_state(rel_error=0.05, max_customers=10**6, rng=1)
+
+
+def test_an_infinite_mean_wait_is_refused_unless_the_server_is_shared():
+    def queue(discipline):
+        station = Station(service=sc.Pareto(shape=1.9, scale=0.9), discipline=discipline)
+        return Network({"desk": station}, Arrivals("desk", rate=0.1))
+
+    with pytest.raises(sc.InsufficientData, match="mean wait at station 'desk' is infinite"):
+        queue("fifo").steady_state(rng=1)
+    assert_near(queue("ps").steady_state(rel_error=0.02, rng=1)["desk"].mean_sojourn, 1.9 / 0.81)
+
+
 def test_named_measures_and_an_absolute_error():
     report = desk(25, servers=30, capacity=30).steady_state(
         abs_error=0.001, measures="desk.p_lost", rng=1
