@@ -96,6 +96,46 @@ def test_pareto_claims(capital):
     assert estimate.stderr < 0.004 * exact
 
 
+def by_renewal_equation(claims, premium_rate, capital, steps):
+    """The trapezoidal rule on psi(u) = (the tail beyond u + the convolution with psi) / premium."""
+    x, h = np.linspace(0, capital, steps + 1, retstep=True)
+    density = claims.sf(x) / premium_rate
+    cells = h * (density[:-1] + 4 * claims.sf(x[1:] - h / 2) / premium_rate + density[1:]) / 6
+    beyond = integrate.quad(claims.sf, capital, math.inf, epsabs=0)[0] / premium_rate
+    psi = np.append(beyond, cells[::-1]).cumsum()[::-1].copy()
+    for k in range(1, steps + 1):
+        psi[k] += h * (density[1:k] @ psi[k - 1 : 0 : -1] + density[k] * psi[0] / 2)
+        psi[k] /= 1 - h * density[0] / 2
+    return psi[-1]
+
+
+@pytest.mark.parametrize(
+    ("claims", "premium_rate", "capital"),
+    [
+        (stats.lognorm(0.8, scale=0.7), 1.2, 40),  # ruin by many claims
+        (stats.lognorm(0.8, scale=0.7), 2, 25),  # by either
+        (stats.lognorm(0.8, scale=0.7), 3, 100),  # by one
+        (stats.weibull_min(0.8), 2, 30),
+    ],
+)
+def test_claims_between_light_and_heavy(claims, premium_rate, capital):
+    exact = by_renewal_equation(claims, premium_rate, capital, 10_000)
+    book = {"premium_rate": premium_rate, "claim_rate": 1, "claims": claims}
+    estimate = risk.ruin_probability(capital=capital, **book, **SURE)
+    assert exact in estimate
+    assert estimate.stderr < 0.004 * exact
+
+
+@pytest.mark.parametrize(
+    ("premium_rate", "capital"), [(5, 100), (1.2, 1e-6), (1.2, 1e-40), (1e4, 0.01)]
+)
+def test_the_geometric_sum_at_extremes(premium_rate, capital):
+    book = {"premium_rate": premium_rate, "claim_rate": 1, "claims": sc.Exponential(mean=1)}
+    estimate = risk.ruin_probability(capital=capital, **book, method="geometric_sum", **SURE)
+    assert math.exp(-capital * (1 - 1 / premium_rate)) / premium_rate in estimate
+    assert estimate.rel_error < 0.01
+
+
 def test_time_and_deficit():
     found = risk.ruin(capital=5, **BOOK, **SURE)
     assert 0.157396 in found.probability
