@@ -19,6 +19,7 @@ from stochcore.finance._models import (
     forward,
 )
 from stochcore.finance._options import American, Asian, Basket, Binary, European, Option
+from stochcore.finance._spread import can_run_away
 from stochcore.streams import Stream
 from stochcore.variance._inputs import Response
 from stochcore.variance._plan import Plan, Sample
@@ -95,20 +96,25 @@ def integrand(option: Option, model: Model, plan: Plan) -> Integrand:
 
 def conditional(option: European | Binary, model: StochasticVolatility) -> Integrand:
     """The mean payoff given the volatility's path, under which the last price is lognormal."""
-    paths = model._paths(option._times())
+    paths, expected = model._paths(option._times()), float(forward(model, option.maturity))
+    # A put is bounded, so its mean does not rest on the paths that run away.
+    is_call = isinstance(option, European) and option.kind == "call"
+    by_parity = is_call and can_run_away(model, option.maturity)
 
     def controlled(normals: FloatArray) -> Runs:
         mean, variance = paths.given_volatility(normals)
         swap = Swap(mean, option.strike, variance, option._sign)
         value = swap.chance() if isinstance(option, Binary) else swap.mean()
         square = value if isinstance(option, Binary) else swap.mean_square()
+        if by_parity:
+            value = Swap(mean, option.strike, variance, -1).mean() + (expected - option.strike)
         return Runs(value, [mean], excess=square - value * value)
 
     return Integrand(
         plain=lambda normals: controlled(normals)._replace(controls=()),
         controlled=controlled,
         control="asset",
-        control_mean=float(forward(model, option.maturity)),
+        control_mean=expected,
         has_twin=False,
         steps=paths.steps,
         loadings=np.ones((1, 1)),

@@ -8,12 +8,14 @@ import math
 
 import numpy as np
 
-from stochcore.finance._models import BlackScholes
+from stochcore import _simd
+from stochcore.finance._models import BlackScholes, StochasticVolatility
 from stochcore.finance._options import Asian, Binary, CallOrPut, Lookback, Option
 from stochcore.stats import InsufficientData
 
 # Standard deviations, as multiples of s, beyond which one path must be expected.
 _REACH, _REACH_OF_VARIANCE = 0.8, 2.0
+_STRESS = 4  # standard deviations of the log volatility
 
 
 def require_paths(
@@ -34,6 +36,17 @@ def require_paths(
             f"{paths:,}; use more paths{remedy}",
             needed,
         )
+
+
+def can_run_away(model: StochasticVolatility, maturity: float) -> bool:
+    """Whether rare paths, on which price and volatility drive each other up, hold much of the mean.
+
+    Weighted by the price, the log volatility gains the drift correlation vol_of_vol volatility.
+    """
+    memory = min(maturity, 1 / (model.speed or 1e-100))
+    high = _simd.exp(_STRESS * model.vol_of_vol * math.sqrt(memory / 2))
+    volatility = max(model.sigma, model.long_run_sigma) * high
+    return model.correlation * model.vol_of_vol * volatility * memory > 1
 
 
 def _is_unbounded(option: Option) -> bool:
