@@ -11,10 +11,10 @@ import numpy as np
 from stochcore.distributions import Law
 from stochcore.queues._by_class import DEFAULT_CLASS, for_class
 from stochcore.queues._errors import quoted
-from stochcore.queues._long_jobs import missed_wait
 from stochcore.queues._routing import Branches, Step, branches, checked_place
 from stochcore.queues._servers import Shifts, is_zero
 from stochcore.queues._traffic import closure, solve_traffic
+from stochcore.queues._unseen import missed_wait
 
 if TYPE_CHECKING:
     from stochcore.queues._network import Network

@@ -10,7 +10,7 @@ from stochcore._checks import FloatArray
 from stochcore.distributions import Law
 from stochcore.distributions._coerce import LawLike, as_duration, is_law
 from stochcore.queues._lindley_core import Queue, Times
-from stochcore.queues._long_jobs import allowing_for, missed_wait
+from stochcore.queues._unseen import allowing_for, missed_wait, unseen_waiting
 from stochcore.stats import Estimate
 from stochcore.stats._estimate import checked_level
 from stochcore.stats._steady_state import from_batches, require_enough_zeros
@@ -119,13 +119,13 @@ def mean_wait(
     batch_size = -(-customers // _MOST_BATCHES)
     totals = _queue(gaps, services, servers, customers, rng).batch_totals(customers, batch_size)
     _check_finite(totals)
+    rate, load = 1 / gaps.mean(), services.mean() / gaps.mean()
+    missed = missed_wait(services, rate=rate, jobs=customers, load=load, servers=servers)
     if not totals.any() and services.support()[1] > servers * gaps.support()[0]:  # some could wait
         require_enough_zeros(customers)
+        missed += unseen_waiting(services.mean(), level) / customers
     counts = np.minimum(batch_size, customers - batch_size * np.arange(len(totals)))
-    wait, rate = from_batches(totals, counts, level=level), 1 / gaps.mean()
-    load = rate * services.mean()
-    missed = missed_wait(services, rate=rate, jobs=customers, load=load, servers=servers)
-    return allowing_for(wait, missed)
+    return allowing_for(from_batches(totals, counts, level=level), missed)
 
 
 def _queue(

@@ -12,7 +12,6 @@ from stochcore.experiments._results import chosen
 from stochcore.queues._engine import FIELDS, Engine
 from stochcore.queues._errors import Overcrowded
 from stochcore.queues._flows import Flows
-from stochcore.queues._long_jobs import allowing_for
 from stochcore.queues._measures import (
     OVERALL,
     RATIOS,
@@ -26,6 +25,7 @@ from stochcore.queues._plan import Plan
 from stochcore.queues._report import Report
 from stochcore.queues._servers import Shifts
 from stochcore.queues._sources import Stored
+from stochcore.queues._unseen import allowing_for, unseen_waiting
 from stochcore.stats import Estimate, InsufficientData
 from stochcore.stats._independent import proportion
 from stochcore.stats._steady_state import SteadyStateEstimate, batch_starts, from_batches
@@ -210,13 +210,17 @@ class _LongRun:
         return share
 
     def _missed_time(self, row: Row) -> float:
-        """The time in line that the customers of a row were spared for want of rare long jobs."""
+        """The time in line that the customers of a row were spared, as no rare event came."""
         if not (came := float(self.series(row, "arrived").sum())):
             return 0.0
+        could_wait = self.engine.is_random and "mean_wait" not in self.plan.certain[row]
+        if could_wait and not self.series(row, "queue_time").any() and row.station != OVERALL:
+            stay = float(self.series(row, "present_time").sum()) / came
+            return unseen_waiting(stay, self.goal.level)
         if row.station != OVERALL:
             return came * self._missed_waits.get(row.station, 0.0)
         share = came / float(self.series(Row(OVERALL), "arrived").sum())
-        return share * sum(self._missed_time(Row(name)) for name in self._missed_waits)
+        return share * sum(self._missed_time(Row(name)) for name in self.plan.names)
 
     def _quantiles(self, keys: list[Key]) -> dict[Key, Answer]:
         """Woodruff's intervals: one for the share of waits below each quantile, inverted.

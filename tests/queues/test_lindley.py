@@ -142,6 +142,12 @@ def test_a_short_run_in_which_nobody_waited_is_refused_unless_nobody_could():
     assert mean_wait(1, sc.Uniform(low=0, high=2), servers=2, customers=500, rng=1).high == 0
 
 
+def test_a_wait_too_rare_to_be_seen_is_bounded():
+    truth = sc.queues.exact.mmc(arrival_rate=1, service_rate=1, servers=10).mean_wait
+    wait = mean_wait(UNIT, UNIT, servers=10, customers=10**5, rng=1)
+    assert wait.value == wait.low == 0 < truth < wait.high < 1e-4
+
+
 def test_ctrl_c_stops_a_long_run(ctrl_c):
     with ctrl_c():
         mean_wait(UNIT, 0.5, customers=10**15, rng=1)

@@ -49,6 +49,15 @@ def test_a_calm_run_without_the_rare_long_service_is_not_trusted():
         net.steady_state(rel_error=0.05, max_customers=10**6, rng=1)
 
 
+def test_a_wait_too_rare_to_be_seen_is_bounded():
+    truth = exact.mmc(arrival_rate=1, service_rate=1, servers=10)
+    report = desk(1, servers=10).steady_state(rng=1)
+    for row, name in ("desk", "mean_wait"), ("desk", "mean_queue"), ("overall", "mean_wait"):
+        estimate = getattr(report[row], name)
+        assert estimate.value == estimate.low == 0 < getattr(truth, name) < estimate.high < 1e-4
+    assert desk(1, servers=math.inf).steady_state(rng=1)["desk"].mean_wait.high == 0
+
+
 def test_an_infinite_mean_wait_is_refused_unless_the_server_is_shared():
     def queue(discipline):
         station = Station(service=sc.Pareto(shape=1.9, scale=0.9), discipline=discipline)

@@ -1,8 +1,4 @@
-"""The wait that is caused by services too long and rare for a run to have met.
-
-A station with no server to spare is overloaded while one job holds a server, so a job of length x
-adds waiting in proportion to x^2. A run without such jobs looks calm, and only the law can tell.
-"""
+"""The waiting that is caused by events too rare for a run to have met."""
 
 import math
 from dataclasses import replace
@@ -39,8 +35,9 @@ _NEGLIGIBLE = 0.5  # of an interval's half-width
 def missed_wait(service: Law, *, rate: float, jobs: float, load: float, servers: float) -> float:
     """About how much a run of so many `jobs`, arriving at `rate`, understates the mean wait.
 
-    `load` is the mean number of busy servers. With one server this is the missed part of Pollaczek
-    and Khinchine's formula.
+    `load` is the mean number of busy servers. A station with no server to spare is overloaded while
+    one job holds a server, so a job of length x adds waiting in proportion to x^2. With one server
+    this is the missed part of Pollaczek and Khinchine's formula.
     """
     spare = servers - load
     if spare > 1:  # one long job does not hold everyone up (Scheller-Wolf, 2003)
@@ -49,6 +46,14 @@ def missed_wait(service: Law, *, rate: float, jobs: float, load: float, servers:
         return math.inf
     overload = 1 if servers == 1 else (1 - spare) / (servers - 1)
     return _MARGIN * rate * _missed_square(service, jobs) * overload / (2 * spare)
+
+
+def unseen_waiting(mean_service: float, level: float) -> float:
+    """A bound on the total wait to expect of a run in which nobody waited.
+
+    It is Poisson's bound on the number of spells with a line, at one service for each.
+    """
+    return -_simd.log((1 - level) / 2) * mean_service
 
 
 def allowing_for(estimate: Estimate, missed: float) -> Estimate:
