@@ -5,17 +5,16 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, intptr_t, uint64_t
 
 from stochcore.des._event_list cimport Due, events_pop
-from stochcore.distributions._sampler cimport draw
 from stochcore.queues._arrivals cimport new_customer
 from stochcore.queues._memory cimport Link, insert_before, is_empty, unlink
 from stochcore.queues._state cimport (
-    COMPLETION, IN_SERVICE, WAITING, Account, Cell, Customer, Departure, Model, recycle, schedule,
+    COMPLETION, IN_SERVICE, WAITING, Cell, Customer, Departure, Model, recycle, schedule,
 )
-from stochcore.queues._statistics cimport count_served, count_wait, keep_wait
+from stochcore.queues._window_sums cimport Sums, close_sums, count_finish, count_start, open_sums
 
 
 cdef enum:
-    FEW_SERVERS = 8
+    FEW_SERVERS = 12  # with more, the event list is as quick
     IDLE = -1  # as a finishing time
 
 
@@ -63,27 +62,24 @@ cdef inline Customer* stayer(Model* model, double arrived) except NULL nogil:
 
 
 cdef inline int depart(
-    Model* model, Account* account, Account* journey, const Desks* desks, size_t server, double time
+    Model* model, Sums* sums, const Desks* desks, size_t server, double time, Departure* departures
 ) except -1 nogil:
-    count_served(account, desks.waited[server], time - desks.arrived[server])
-    count_wait(journey, desks.waited[server], False)
-    if journey.histogram:
-        keep_wait(model, model.journeys, desks.waited[server])
-    return 0
+    departures[sums.gone].time = time
+    return count_finish(model, sums, desks.waited[server], time - desks.arrived[server])
 
 
 cdef inline int64_t serve_among_few(
-    Model* model, int64_t servers, const double* arrivals, int count, double end,
-    Departure* departures,
+    Model* model, int64_t servers, const double* arrivals, const double* needs, int count,
+    double end, Departure* departures,
 ) except -1 nogil:
-    """Do what `serve_window` and `see_off` do, but note only the times of the `departures`."""
+    """Do what `serve_window` does, but note only the times of the `departures`."""
     cdef Cell* cell = model.stations.cells
-    cdef Account account = cell.account, journey = model.journeys[0]  # copies can stay in registers
+    cdef Sums sums = open_sums(model)
     cdef Link* line = &cell.line.members
     cdef Customer* customer
     cdef Desks desks
-    cdef uint64_t order = 0x76543210
-    cdef int64_t i = 0, gone = 0
+    cdef uint64_t order = 0xBA9876543210ULL
+    cdef int64_t i = 0
     cdef double arrived, need, start
     take_over(model, &desks, servers)
     while desks.finishes[0] < end:
@@ -93,24 +89,20 @@ cdef inline int64_t serve_among_few(
             arrived, need = customer.arrived, customer.need
             recycle(model, customer)
         elif i < count:
-            arrived, need = arrivals[i], draw(cell.fresh.service)
+            arrived, need = arrivals[i], needs[i]
             i += 1
         else:
             break
         if desks.finishes[0] >= 0:
-            depart(model, &account, &journey, &desks, order & 15, desks.finishes[0])
-            departures[gone].time = desks.finishes[0]
-            gone += 1
+            depart(model, &sums, &desks, order & 15, desks.finishes[0], departures)
         start = max(arrived, desks.finishes[0])
         desks.arrived[order & 15], desks.waited[order & 15] = arrived, start - arrived
-        count_wait(&account, start - arrived, True)
-        if account.histogram:
-            keep_wait(model, &cell.account, start - arrived)
+        count_start(model, &sums, start - arrived)
         order = replace_first(desks.finishes, servers, order, start + need)
 
     for i in range(i, count):
         customer = stayer(model, arrivals[i])
-        customer.need, customer.stage = draw(cell.fresh.service), WAITING
+        customer.need, customer.stage = needs[i], WAITING
         insert_before(line, &customer.link)
     for i in range(servers):
         if desks.finishes[i] >= end:
@@ -119,9 +111,6 @@ cdef inline int64_t serve_among_few(
             customer.stage = IN_SERVICE
             schedule(model, desks.finishes[i], COMPLETION, customer)
         elif desks.finishes[i] >= 0:
-            depart(model, &account, &journey, &desks, order & 15, desks.finishes[i])
-            departures[gone].time = desks.finishes[i]
-            gone += 1
+            depart(model, &sums, &desks, order & 15, desks.finishes[i], departures)
         order >>= 4
-    cell.account, model.journeys[0] = account, journey
-    return gone
+    return close_sums(model, sums)

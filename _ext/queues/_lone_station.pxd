@@ -14,7 +14,7 @@ from stochcore._cache cimport prefetch
 from stochcore.des._event_list cimport (
     Due, events_cancel, events_get, events_next_time, events_pending, events_pop,
 )
-from stochcore.distributions._sampler cimport draw
+from stochcore.distributions._sampler cimport Buffer, draw
 from stochcore.queues._arrivals cimport await_arrival, new_customer, next_arrival_time
 from stochcore.queues._few_servers cimport FEW_SERVERS, serve_among_few
 from stochcore.queues._memory cimport Link, insert_before, is_empty, reserve, unlink
@@ -22,7 +22,8 @@ from stochcore.queues._state cimport (
     COMPLETION, IN_SERVICE, UNLIMITED, WAITING, Account, Cell, Customer, Departure, Model, Source,
     recycle, schedule,
 )
-from stochcore.queues._statistics cimport count_served, count_wait, integrate, keep_wait
+from stochcore.queues._statistics cimport integrate
+from stochcore.queues._window_sums cimport Sums, close_sums, count_finish, count_start, open_sums
 
 
 cdef enum:
@@ -44,6 +45,39 @@ cdef inline bint is_lone_station(const Model* model) noexcept nogil:
     )
 
 
+cdef inline int list_arrivals(
+    Source* source, double* times, int64_t most, double horizon
+) except -1 nogil:
+    """Continue from times[0]. Returns how many come before `horizon`; one more is written."""
+    cdef double time = times[0]
+    cdef int64_t came = 0, stop
+    cdef double* gap
+    while came < most and time < horizon:
+        came += 1
+        times[came] = time = next_arrival_time(source, time)
+        if not source.rates.pieces:  # the gaps that are ready need no checks
+            gap = source.gaps.next
+            stop = min(most, came + (source.gaps.end - gap))
+            while came < stop and time < horizon:
+                came += 1
+                times[came] = time = time + gap[0]
+                gap += 1
+            source.gaps.next = gap
+    return came
+
+
+cdef inline int draw_many(Buffer* buffer, double* out, int64_t count) except -1 nogil:
+    cdef int64_t ready
+    while count:
+        out[0] = draw(buffer)  # which refills
+        ready = min(count - 1, <int64_t>(buffer.end - buffer.next))
+        memcpy(out + 1, buffer.next, ready * sizeof(double))
+        buffer.next += ready
+        out += 1 + ready
+        count -= 1 + ready
+    return 0
+
+
 cdef inline double finish(Departure* departure, Due event) noexcept nogil:
     """Note a completion, and return its time. Customers are read later, so cache misses overlap."""
     departure.time = event.time
@@ -54,21 +88,21 @@ cdef inline double finish(Departure* departure, Due event) noexcept nogil:
 
 
 cdef inline int64_t serve_window(
-    Model* model, int64_t servers, const double* arrivals, int count, double end,
-    Departure* departures,
+    Model* model, int64_t servers, const double* arrivals, const double* needs, int count,
+    double end, Departure* departures,
 ) except -1 nogil:
     """Handle the arrivals, and all services that begin or finish before `end`.
 
     Returns the number of `departures`, which come in order.
     """
     cdef Cell* cell = model.stations.cells
-    cdef Account account = cell.account  # a copy can stay in registers
+    cdef Sums sums = open_sums(model)
     cdef Link* line = &cell.line.members
     cdef Departure* departure = departures
     cdef Customer* customer
     cdef double start
     cdef bint full
-    cdef int i = 0
+    cdef int64_t i = 0
     while True:
         if not is_empty(line) and events_next_time(&model.events) < end:
             customer = <Customer*>line.next
@@ -76,7 +110,7 @@ cdef inline int64_t serve_window(
         elif i < count:
             customer = new_customer(model, cell, NULL)
             customer.entered = customer.arrived = arrivals[i]
-            customer.need = draw(cell.fresh.service)
+            customer.need = needs[i]
             i += 1
         else:
             break
@@ -92,31 +126,16 @@ cdef inline int64_t serve_window(
             continue
         customer.stage = IN_SERVICE
         customer.total_wait = customer.wait = start - customer.arrived
-        count_wait(&account, customer.wait, True)
-        if account.histogram:
-            keep_wait(model, &cell.account, customer.wait)
+        count_start(model, &sums, customer.wait)
         schedule(model, start + customer.need, COMPLETION, customer)
     while events_next_time(&model.events) < end:
         finish(departure, events_pop(&model.events))
         departure += 1
-    cell.account = account
-    return departure - departures
-
-
-cdef inline int see_off(Model* model, const Departure* departures, int64_t count) except -1 nogil:
-    cdef Account account = model.stations.cells.account, journey = model.journeys[0]
-    cdef Customer* customer
-    cdef int64_t i
-    for i in range(count):
+    for i in range(departure - departures):
         customer = departures[i].customer
-        count_served(&account, customer.wait, departures[i].time - customer.arrived)
-        count_wait(&journey, customer.wait, False)
+        count_finish(model, &sums, customer.wait, departures[i].time - customer.arrived)
         recycle(model, customer)
-    model.stations.cells.account = account
-    model.journeys[0] = journey
-    for i in range(count if journey.histogram else 0):
-        keep_wait(model, model.journeys, departures[i].customer.wait)
-    return 0
+    return close_sums(model, sums)
 
 
 cdef inline uint64_t bits_at(const double* time) noexcept nogil:
@@ -161,9 +180,6 @@ cdef inline void catch_up(Model* model, int64_t came, int64_t gone) noexcept nog
     journey.present = cell.account.present
     journey.totals.present_time = cell.account.totals.present_time
     journey.totals.arrived = cell.account.totals.arrived
-    journey.totals.served = cell.account.totals.served
-    journey.totals.served_wait_sum = cell.account.totals.served_wait_sum
-    journey.totals.served_sojourn_sum = cell.account.totals.served_sojourn_sum
 
 
 cdef inline int64_t run_window(Model* model) except -1 nogil:
@@ -181,22 +197,20 @@ cdef inline int64_t run_window(Model* model) except -1 nogil:
         return 0
     events_cancel(&model.events, source.arrival)
 
-    cdef double[WINDOW + 1] arrivals
-    cdef int came = 0
-    while came < room and time < model.horizon:
-        arrivals[came] = time
-        came += 1
-        time = next_arrival_time(source, time) if source.rates.pieces else time + draw(source.gaps)
+    cdef double[WINDOW + 1] arrivals, needs
+    arrivals[0] = time
+    cdef int came = list_arrivals(source, arrivals, room, model.horizon)
+    time = arrivals[came]
+    draw_many(cell.fresh.service, needs, came)
     reserve(&model.departures, cell.station.present + came + 1, sizeof(Departure))
     cdef Departure* departures = <Departure*>model.departures.items
     cdef int64_t servers = <int64_t>min(cell.station.pools.available, <double>UNLIMITED)
     cdef double end = min(time, model.horizon)
     cdef int64_t gone
     if 0 < servers <= FEW_SERVERS:
-        gone = serve_among_few(model, servers, arrivals, came, end, departures)
+        gone = serve_among_few(model, servers, arrivals, needs, came, end, departures)
     else:
-        gone = serve_window(model, servers, arrivals, came, end, departures)
-        see_off(model, departures, gone)
+        gone = serve_window(model, servers, arrivals, needs, came, end, departures)
     arrivals[came] = departures[gone].time = INFINITY
     integrate_window(&cell.account, servers, arrivals, departures, came + gone)
     catch_up(model, came, gone)

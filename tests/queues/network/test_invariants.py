@@ -276,7 +276,7 @@ def test_a_plain_station_gives_what_the_general_code_does(
 
 @settings(max_examples=100)
 @given(
-    servers=st.sampled_from([1, 3, 8, 9, 400, math.inf]),
+    servers=st.sampled_from([1, 3, 12, 13, 400, math.inf]),
     service=laws | st.just(150),
     timing=st.sampled_from(
         [
@@ -295,6 +295,7 @@ def test_a_plain_station_gives_what_the_general_code_does(
 def test_a_lone_station_gives_what_the_event_loop_does(
     servers, service, timing, stop, warmup, seed
 ):
-    net = Network({"a": Station(servers=servers, service=service)}, Arrivals("a", **timing))
+    station = Station(servers=servers, service=service, target_wait=1)
+    net = Network({"a": station}, Arrivals("a", **timing))
     options = {"warmup": warmup, "quantiles": [0.5, 1], "rng": seed, **stop}
     assert net.run(**options) == net.run(records=True, **options)  # records need the event loop
