@@ -33,11 +33,10 @@ def from_scipy(name: str, distribution: Any) -> Law:
         return law
     given, named = getattr(distribution, "args", ()), dict(getattr(distribution, "kwds", {}))
     shift = float(named.pop("loc", sum(given[family.numargs :])))
-    if hasattr(family, "xk") and np.any((values := family.xk + shift) % 1):
-        return Finite(values, probabilities=family.pk / family.pk.sum())
-    if shift % 1 and not hasattr(family, "xk"):
-        return Affine(family(*given[: family.numargs], **named), shift=shift)
-    return law
+    if hasattr(family, "xk"):  # a list of values
+        values, chances = family.xk + shift, family.pk / family.pk.sum()
+        return Finite(values, probabilities=chances) if np.any(values % 1) else law
+    return Affine(family(*given[: family.numargs], **named), shift=shift) if shift % 1 else law
 
 
 class SciPyLaw(DelegatingLaw):

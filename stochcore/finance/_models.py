@@ -224,7 +224,12 @@ def check_span(model: Model, maturity: float) -> None:
     check_spread("sigma", model.sigma, maturity)
     if isinstance(model, StochasticVolatility):
         check_spread("long_run_sigma", model.long_run_sigma, maturity)
-        check_spread("vol_of_vol", model.vol_of_vol, min(maturity, 1 / (model.speed or 1e-100)))
+        check_spread("vol_of_vol", model.vol_of_vol, memory(model, maturity))
+
+
+def memory(model: StochasticVolatility, maturity: float) -> float:
+    """The time over which shocks to the volatility add up."""
+    return min(maturity, 1 / (model.speed or 1e-100))
 
 
 def check_growth(name: str, rate: Any, maturity: float) -> None:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from stochcore import _simd
-from stochcore.finance._models import BlackScholes, StochasticVolatility
+from stochcore.finance._models import BlackScholes, StochasticVolatility, memory
 from stochcore.finance._options import Asian, Binary, CallOrPut, Lookback, Option
 from stochcore.stats import InsufficientData
 
@@ -43,10 +43,10 @@ def can_run_away(model: StochasticVolatility, maturity: float) -> bool:
 
     Weighted by the price, the log volatility gains the drift correlation vol_of_vol volatility.
     """
-    memory = min(maturity, 1 / (model.speed or 1e-100))
-    high = _simd.exp(_STRESS * model.vol_of_vol * math.sqrt(memory / 2))
+    time = memory(model, maturity)
+    high = _simd.exp(_STRESS * model.vol_of_vol * math.sqrt(time / 2))
     volatility = max(model.sigma, model.long_run_sigma) * high
-    return model.correlation * model.vol_of_vol * volatility * memory > 1
+    return model.correlation * model.vol_of_vol * volatility * time > 1
 
 
 def _is_unbounded(option: Option) -> bool:

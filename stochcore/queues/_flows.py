@@ -89,7 +89,7 @@ class Flows:
         return {*self.population, *(v for moves in self.moves.values() for v in _targets(moves))}
 
     @cached_property
-    def sure_rates(self) -> dict[Visit, float]:
+    def _sure_rates(self) -> dict[Visit, float]:
         """Lower bounds on the rates of visits.
 
         The traffic equations are solved for the customers who cannot leave early, and whose
@@ -118,10 +118,11 @@ class Flows:
             return {}
         return {visit: rate for visit, rate in rates.items() if rate > 0}
 
+    @cached_property
     def offered_loads(self) -> dict[str, tuple[float, float]]:
         """Lower bounds on the load of stations with fixed servers, each with its servers."""
         loads: dict[str, float] = defaultdict(float)
-        for visit, rate in self.sure_rates.items():
+        for visit, rate in self._sure_rates.items():
             means = (law.mean() if law else 0.0 for law in self.service_laws(visit))
             loads[visit.station] += rate * min(means)
         return {
@@ -132,13 +133,12 @@ class Flows:
 
     def missed_waits(self, time: float) -> dict[str, float]:
         """How much a run of this length may understate mean waits, for want of rare long jobs."""
-        loads = self.offered_loads()
         missed: dict[str, float] = defaultdict(float)
-        for visit, rate in self.sure_rates.items():
+        for visit, rate in self._sure_rates.items():
             station, (law, *others) = self.network.stations[visit.station], self.service_laws(visit)
             holds_up = station.discipline != "ps" and not station.preemption
-            if holds_up and law and not others and visit.station in loads:
-                load, servers = loads[visit.station]
+            if holds_up and law and not others and visit.station in self.offered_loads:
+                load, servers = self.offered_loads[visit.station]
                 missed[visit.station] += missed_wait(
                     law, rate=rate, jobs=rate * time, load=load, servers=servers
                 )

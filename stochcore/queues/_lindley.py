@@ -10,7 +10,7 @@ from stochcore._checks import FloatArray
 from stochcore.distributions import Law
 from stochcore.distributions._coerce import LawLike, as_duration, is_law
 from stochcore.queues._lindley_core import Queue, Times
-from stochcore.queues._unseen import allowing_for, missed_wait, unseen_waiting
+from stochcore.queues._unseen import allowing_for, has_spare_server, missed_wait, unseen_waiting
 from stochcore.stats import Estimate
 from stochcore.stats._estimate import checked_level
 from stochcore.stats._steady_state import from_batches, require_enough_zeros
@@ -114,13 +114,12 @@ def mean_wait(
     customers = _checks.integer("customers", customers, low=1)
     servers = _checks.integer("servers", servers, low=1)
     level = checked_level(level)
-    _check_stable(gaps, services, servers)
+    load = _stable_load(gaps, services, servers)
 
     batch_size = -(-customers // _MOST_BATCHES)
     totals = _queue(gaps, services, servers, customers, rng).batch_totals(customers, batch_size)
     _check_finite(totals)
-    rate, load = 1 / gaps.mean(), services.mean() / gaps.mean()
-    missed = missed_wait(services, rate=rate, jobs=customers, load=load, servers=servers)
+    missed = missed_wait(services, rate=1 / gaps.mean(), jobs=customers, load=load, servers=servers)
     if not totals.any() and services.support()[1] > servers * gaps.support()[0]:  # some could wait
         require_enough_zeros(customers)
         missed += unseen_waiting(services.mean(), level) / customers
@@ -141,7 +140,8 @@ def _queue(
     )
 
 
-def _check_stable(gaps: Law, services: Law, servers: int) -> None:
+def _stable_load(gaps: Law, services: Law, servers: int) -> float:
+    """Return the mean number of busy servers, if it leaves a finite mean wait."""
     busy = services.mean() / gaps.mean() if gaps.mean() else math.inf
     # Means that are equal on paper can differ in their last bits.
     if not busy / servers < 1 - 1e-12:
@@ -150,9 +150,9 @@ def _check_stable(gaps: Law, services: Law, servers: int) -> None:
             f"(mean service {services.mean():.6g}, mean interarrival {gaps.mean():.6g}, "
             f"{servers} server(s))"
         )
-    # With a server to spare, one long service no longer holds everyone up (Scheller-Wolf, 2003).
-    if busy >= servers - 1 and not math.isfinite(services.var()):
+    if not has_spare_server(busy, servers) and not math.isfinite(services.var()):
         raise ValueError(f"the mean wait is infinite, since service={services!r} has no variance")
+    return busy
 
 
 def _check_finite(waits: FloatArray) -> None:

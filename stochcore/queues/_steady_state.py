@@ -213,14 +213,14 @@ class _LongRun:
         """The time in line that the customers of a row were spared, as no rare event came."""
         if not (came := float(self.series(row, "arrived").sum())):
             return 0.0
+        if row.station == OVERALL:
+            share = came / float(self.series(Row(OVERALL), "arrived").sum())
+            return share * sum(self._missed_time(Row(name)) for name in self.plan.names)
         could_wait = self.engine.is_random and "mean_wait" not in self.plan.certain[row]
-        if could_wait and not self.series(row, "queue_time").any() and row.station != OVERALL:
+        if could_wait and not self.series(row, "queue_time").any():
             stay = float(self.series(row, "present_time").sum()) / came
             return unseen_waiting(stay, self.goal.level)
-        if row.station != OVERALL:
-            return came * self._missed_waits.get(row.station, 0.0)
-        share = came / float(self.series(Row(OVERALL), "arrived").sum())
-        return share * sum(self._missed_time(Row(name)) for name in self.plan.names)
+        return came * self._missed_waits.get(row.station, 0.0)
 
     def _quantiles(self, keys: list[Key]) -> dict[Key, Answer]:
         """Woodruff's intervals: one for the share of waits below each quantile, inverted.
@@ -398,7 +398,7 @@ def _require_steady_state(flows: Flows) -> None:
             )
     overloads = [
         f"station {name!r} is overloaded: it has {servers} server(s) and work for {load:.4g}"
-        for name, (load, servers) in flows.offered_loads().items()
+        for name, (load, servers) in flows.offered_loads.items()
         if load >= servers * (1 - 1e-9)
     ]
     if overloads:

@@ -32,6 +32,11 @@ _MARGIN = 1.1  # the missed jobs also add a little to the load
 _NEGLIGIBLE = 0.5  # of an interval's half-width
 
 
+def has_spare_server(load: float, servers: float) -> bool:
+    """If so, one long service does not hold everyone up (Scheller-Wolf, 2003)."""
+    return load < servers - 1
+
+
 def missed_wait(service: Law, *, rate: float, jobs: float, load: float, servers: float) -> float:
     """About how much a run of so many `jobs`, arriving at `rate`, understates the mean wait.
 
@@ -39,11 +44,11 @@ def missed_wait(service: Law, *, rate: float, jobs: float, load: float, servers:
     one job holds a server, so a job of length x adds waiting in proportion to x^2. With one server
     this is the missed part of Pollaczek and Khinchine's formula.
     """
-    spare = servers - load
-    if spare > 1:  # one long job does not hold everyone up (Scheller-Wolf, 2003)
+    if has_spare_server(load, servers):
         return 0.0
     if not math.isfinite(service.var()):
         return math.inf
+    spare = servers - load
     overload = 1 if servers == 1 else (1 - spare) / (servers - 1)
     return _MARGIN * rate * _missed_square(service, jobs) * overload / (2 * spare)
 

@@ -98,6 +98,11 @@ def test_scipy_atoms_off_the_integers_are_not_rounded(given, atom, chance, cumul
     assert sc.variance.cumulant(given, 0.5) == pytest.approx(cumulant)
 
 
+def test_a_sum_keeps_the_fractions_of_scipy_atoms():
+    for law in HALVES, HALVES(), stats.poisson(3, loc=0.5), stats.skellam(1, 2, loc=0.5):
+        assert np.any(sc.Sum([law]).sample(40, rng=1) % 1)
+
+
 @pytest.mark.skipif(not hasattr(stats, "Normal"), reason="new in SciPy 1.15")
 def test_newer_scipy_laws():
     law = as_law("noise", stats.Normal(mu=1, sigma=2))

@@ -379,15 +379,8 @@ def test_a_bound_or_a_drift_tames_a_wide_spread(kind, method):
 
 @pytest.mark.parametrize("method", ["auto", "conditional"])
 def test_a_call_keeps_its_parity_when_volatility_rises_with_the_price(method):
-    model = StochasticVolatility(
-        spot=50,
-        rate=0.05,
-        sigma=0.3,
-        long_run_sigma=0.3,
-        speed=1,
-        vol_of_vol=2,
-        correlation=0.6,
-        steps_per_year=4,
+    model = replace(
+        WILD, long_run_sigma=0.3, speed=1, vol_of_vol=2, correlation=0.6, steps_per_year=4
     )
     put = price(
         European(strike=50, maturity=3, kind="put"), model, paths=10**6, method="plain", rng=2
