@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from stochcore import _checks
 from stochcore._background import interruptibly
 from stochcore._checks import FloatArray
-from stochcore.stats._correlation import autocorrelation, correlation_time
+from stochcore.stats._correlation import autocorrelation, correlation_time, enough_correlations
 
 AGREEMENT = 1.01
 MANY_DRAWS = 10**6  # from which sorting them takes a while
 _FEWEST_DRAWS = 4
-_USUAL_LAGS = 1024
 _GLANCE = 1000  # draws of each chain
 
 
@@ -106,11 +105,7 @@ def _correlations(halves: FloatArray) -> FloatArray:
         correlations[0] = 1
         return correlations
 
-    if halves.shape[1] > 4 * _USUAL_LAGS:  # a few lags take linear time, and stay in the cache
-        first = up_to(_USUAL_LAGS)
-        if np.any(first[:-3:2] + first[1:-3:2] <= 0):
-            return first
-    return up_to(halves.shape[1] - 1)
+    return enough_correlations(up_to, halves.shape[1])
 
 
 def doubts(draws: FloatArray, labels: Sequence[str]) -> str | None:

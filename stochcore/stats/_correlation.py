@@ -1,6 +1,7 @@
 """How much a series remembers."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -67,13 +68,19 @@ def effective_sample_size(series: ArrayLike) -> float:
         Successive observations, after any warm-up. They must not all be equal.
     """
     values = _checks.vector("series", series, _checks.SUMMABLE, min_size=2)
+    correlations = enough_correlations(lambda lags: autocorrelation(values, lags), values.size)
+    return values.size / correlation_time(correlations, values.size)
+
+
+def enough_correlations(up_to: Callable[[int], FloatArray], length: int) -> FloatArray:
+    """As many lags of a series of this `length` as `correlation_time` needs; a few cost less."""
     lags = _FIRST_LAGS
-    while lags < values.size // 16:  # the sum ends at the first pair that is not positive
-        correlations = autocorrelation(values, lags)
+    while lags < length // 16:  # the sum ends at the first pair that is not positive
+        correlations = up_to(lags)
         if (correlations[: lags - 2].reshape(-1, 2).sum(axis=1) <= 0).any():
-            return values.size / correlation_time(correlations, values.size)
+            return correlations
         lags *= 16
-    return values.size / correlation_time(autocorrelation(values), values.size)
+    return up_to(length - 1)
 
 
 def correlation_time(correlations: FloatArray, n: int) -> float:
